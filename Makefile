@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The strict editable install links file by file, so it is repeated when a source folder changes.
+FOLDERS := $(shell find optimizer models catalogues runs -type d -not -name __pycache__ -not -path '*/results*')
+
+.PHONY: demo test lint bench
+
+demo: .venv/installed
+	$(BIN)/pvopt solve runs/house/case.toml --out runs/results
+
+test: .venv/installed
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p pvopt
+
+bench: .venv/installed
+	$(BIN)/pip install -q -e ".[bench]" --config-settings editable_mode=strict
+	$(BIN)/python benchmarks/run.py
+
+.venv/installed: pyproject.toml $(FOLDERS)
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e ".[dev]" --config-settings editable_mode=strict
+	touch $@

@@ -1,0 +1,1 @@
+"""Published hand-sizing methods, a file per paper."""

@@ -1,0 +1,35 @@
+"""Everything that a solve needs, read and checked."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pvopt.models.load import Load
+from pvopt.models.products import Catalogue
+from pvopt.models.settings import Economics, Requirements, Settings, System
+from pvopt.models.site import Weather
+from pvopt.models.sun import Sun
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    settings: Settings
+    sun: Sun
+    load: Load
+    catalogue: Catalogue
+    folder: Path = Path()  # what the settings' paths are relative to
+
+    @property
+    def weather(self) -> Weather:
+        return self.sun.weather
+
+    @property
+    def requirements(self) -> Requirements:
+        return self.settings.requirements
+
+    @property
+    def economics(self) -> Economics:
+        return self.settings.economics
+
+    @property
+    def system(self) -> System:
+        return self.settings.system

@@ -1,0 +1,141 @@
+"""Products as the catalogue describes them. A field's name is its column's name."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pvopt.models.records import Count, NonNegative, Positive, PositiveShare, Record, Share
+
+MountKind = Literal[
+    "fixed", "seasonal", "monthly", "horizontal_axis", "tilted_axis", "vertical_axis", "dual_axis"
+]
+Life = Annotated[float, Field(ge=0.25, le=100)]
+FallPerKelvin = Annotated[float, Field(ge=-0.01, le=0)]
+
+
+class Product(Record):
+    name: Annotated[str, Field(min_length=1)]
+    price: NonNegative  # a unit; for a cable, a metre of one conductor
+    currency: str = "USD"
+    life_years: Life = 25
+    upkeep_per_year: NonNegative = 0  # money a unit
+    indicative: bool = False  # the price is a market level, not a quotation
+    source: str = ""
+
+
+class Module(Product):
+    power_w: Positive
+    voc_v: Positive
+    vmp_v: Positive
+    isc_a: Positive
+    imp_a: Positive
+    area_m2: Positive
+    power_coeff_per_k: FallPerKelvin = -0.0037
+    voc_coeff_per_k: FallPerKelvin = -0.003
+    isc_coeff_per_k: Annotated[float, Field(ge=-0.002, le=0.003)] = 0.0005
+    noct_c: Annotated[float, Field(ge=20, le=70)] = 45
+    cells_in_series: Count | None = None
+    max_system_v: Positive = 1000
+    degradation_per_year: Annotated[float, Field(ge=0, le=0.05)] = 0.005
+
+
+class Battery(Product):
+    chemistry: Literal["lithium", "lead-acid"]
+    voltage_v: Positive
+    capacity_ah: Positive
+    max_charge_a: Positive
+    max_discharge_a: Positive
+    round_trip_efficiency: PositiveShare
+    charge_efficiency: PositiveShare | None = None  # default: the round trip's square root
+    max_depth_of_discharge: PositiveShare
+    # (cycles, depth) pairs; in a table, "1500@0.3 600@0.5"
+    cycles: Annotated[tuple[tuple[Positive, PositiveShare], ...], Field(min_length=1)]
+    fade: Annotated[float, Field(ge=0, le=0.5)] = 0.2  # capacity lost by the end of its life
+    max_series: Count
+    max_parallel: Count
+    life_years: Life = 10
+
+    @property
+    def energy_kwh(self) -> float:
+        return self.voltage_v * self.capacity_ah / 1000
+
+
+class Controller(Product):
+    kind: Literal["mppt", "pwm"] = "mppt"
+    bus_voltages_v: Annotated[tuple[Positive, ...], Field(min_length=1)]  # in a table, "12 24 48"
+    max_voc_v: Positive
+    min_vmp_v: NonNegative = 0  # the foot of the tracking window, where the maker states one
+    max_charge_a: Positive
+    max_isc_a: Positive
+    max_pv_w: Positive | None = None  # default: system.max_array_oversize times its output
+    efficiency: PositiveShare = 0.97
+    life_years: Life = 12
+
+
+class Inverter(Product):
+    bus_voltage_v: Positive
+    power_w: Positive  # continuous
+    surge_w: Positive
+    efficiency: PositiveShare  # over a day's use, without the idle draw
+    idle_w: NonNegative = 0
+    charger_a: NonNegative = 0  # 0: a generator cannot charge the bank through it
+    max_parallel: Count = 1
+    life_years: Life = 12
+
+
+class Generator(Product):
+    power_kw: Positive
+    fuel: Literal["diesel", "petrol"] = "diesel"
+    no_load_l_per_h: NonNegative
+    fuel_l_per_kwh: Positive  # the fuel line's slope
+    min_load: Share = 0.3
+    duty: Literal["ESP", "LTP", "PRP", "COP"] = "PRP"
+    life_hours: Annotated[float, Field(ge=100)] = 15000
+    service_per_hour: NonNegative = 0  # money a run-hour
+    life_years: Life = 20
+
+
+class Mount(Product):
+    kind: MountKind = "fixed"
+    capacity_m2: Positive | None = None  # module area that one unit carries
+    capacity_modules: Count | None = None  # with neither capacity, a unit carries one module
+    own_use_kwh_day: NonNegative = 0  # a unit
+    retilt_cost: NonNegative = 0  # labour, a unit, each time
+    spacing: Annotated[float, Field(ge=1)] = 1  # ground area over module area
+
+
+class Cable(Product):
+    section_mm2: Positive
+    ampacity_a: Positive  # two loaded conductors at 30 °C
+    material: Literal["copper", "aluminium"] = "copper"
+    life_years: Life = 30
+
+
+KINDS: dict[str, type[Product]] = {
+    "modules": Module,
+    "batteries": Battery,
+    "controllers": Controller,
+    "inverters": Inverter,
+    "generators": Generator,
+    "mounts": Mount,
+    "cables": Cable,
+}
+MONEY_FIELDS = ("price", "upkeep_per_year", "service_per_hour", "retilt_cost")
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """A table per kind, all in one currency. Names are unique across the tables."""
+
+    modules: tuple[Module, ...] = ()
+    batteries: tuple[Battery, ...] = ()
+    controllers: tuple[Controller, ...] = ()
+    inverters: tuple[Inverter, ...] = ()
+    generators: tuple[Generator, ...] = ()
+    mounts: tuple[Mount, ...] = ()
+    cables: tuple[Cable, ...] = ()
+    notes: tuple[str, ...] = ()  # what was assumed in reading them
+
+    def products(self) -> list[Product]:
+        return [product for kind in KINDS for product in getattr(self, kind)]

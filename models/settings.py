@@ -1,0 +1,146 @@
+"""The tables of a case file, with their defaults and limits."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pvopt.models.load import LoadSettings
+from pvopt.models.records import Count, NonNegative, Positive, PositiveShare, Record, Share
+from pvopt.models.site import Site
+
+FORMAT = 1
+Rate = Annotated[float, Field(ge=-0.5, lt=1)]
+Whole = Annotated[int, Field(ge=0)]
+RunName = Literal["pv", "controller", "battery", "generator", "ac"]
+Objective = Literal["cost", "npv"]
+Model = Literal["hourly", "monthly"]
+
+
+class Requirements(Record):
+    autonomy_days: Annotated[float, Field(ge=0, le=60)] = 0
+    max_depth_of_discharge: PositiveShare = 0.8
+    max_voltage_drop: Annotated[float, Field(gt=0, le=0.25)] = 0.03
+    max_unmet_fraction: Annotated[float, Field(ge=0, lt=1)] = 0
+    min_renewable_fraction: Share = 0
+    generator: Literal["optional", "required", "none"] = "optional"
+    budget: NonNegative | None = None
+    max_area_m2: NonNegative | None = None
+
+
+class Capm(Record):
+    risk_free_rate: Rate
+    beta: Annotated[float, Field(ge=0, le=5)]
+    market_premium: Rate
+
+
+class Grid(Record):
+    """A grid supply to compare with."""
+
+    price: NonNegative  # a kWh, off-peak
+    peak_price: NonNegative | None = None
+    peak_hours: tuple[Annotated[int, Field(ge=0, le=23)], ...] = (18, 19, 20, 21)
+    demand_charge: NonNegative = 0  # a kW of each month's peak
+    share: Share = 0.5  # of the load, in a mixed supply
+    co2_kg_per_kwh: NonNegative = 0.473
+    ch4_kg_per_kwh: NonNegative = 0.000014
+    n2o_kg_per_kwh: NonNegative = 0.000002
+
+
+class Economics(Record):
+    years: Annotated[int, Field(ge=1, le=60)] = 20
+    discount_rate: Rate = 0.08  # nominal
+    capm: Capm | None = None
+    inflation_rate: Rate = 0.02
+    inflation_from_year: Literal[1, 2] = 1
+    fuel_price: NonNegative = 1.2
+    fuel_delivery_price: NonNegative = 0
+    fuel_escalation_rate: Rate = 0  # on top of inflation
+    installation_fraction: Annotated[float, Field(ge=0, le=2)] = 0.15
+    fixed_cost: NonNegative = 0
+    subsidy_fraction: Annotated[float, Field(ge=0, lt=1)] = 0
+    insurance_fraction: Annotated[float, Field(ge=0, le=0.25)] = 0  # of the equipment's price, a year
+    upkeep_fraction: Annotated[float, Field(ge=0, le=0.25)] = 0  # the same, beside each product's own
+    overhead_per_year: NonNegative = 0
+    salvage: bool = True
+    tax_rate: Annotated[float, Field(ge=0, lt=1)] = 0
+    depreciation_years: Count = 10
+    tariff: NonNegative | None = None  # a kWh served; default: what the reference supply costs
+    reference: Literal["generator", "grid", "mix"] = "generator"
+    grid: Grid | None = None
+
+
+class System(Record):
+    """The layout and the controllers on offer. Cable lengths are one way."""
+
+    ac_voltage_v: Positive = 230  # line to neutral
+    phases: Literal[1, 3] | None = None  # default: three above 15 kW
+    pv_cable_m: NonNegative = 15
+    controller_cable_m: NonNegative = 1.5
+    battery_cable_m: NonNegative = 2
+    generator_cable_m: NonNegative = 10
+    ac_cable_m: NonNegative = 20
+    max_array_oversize: Annotated[float, Field(ge=1, le=3)] = 1.3
+    load_following: bool = True
+    setpoints: tuple[PositiveShare, ...] = (0.4, 0.6, 0.8)  # states of charge for cycle charging
+
+
+class CatalogueSettings(Record):
+    """The case's [catalogue] table: a path per kind replaces the shipped table; `extend` adds to it."""
+
+    modules: str | None = None
+    batteries: str | None = None
+    controllers: str | None = None
+    inverters: str | None = None
+    generators: str | None = None
+    mounts: str | None = None
+    cables: str | None = None
+    extend: dict[str, str] = Field(default_factory=dict)  # kind: path
+    exchange_rates: dict[str, Positive] = Field(default_factory=dict)  # case money for one unit of each
+    price_factors: dict[str, NonNegative] = Field(default_factory=dict)  # kind: factor on its prices
+    # product name: {column: value}, money in the case's currency
+    products: dict[str, dict[str, float | str | bool]] = Field(default_factory=dict)
+
+
+class DesignSettings(Record):
+    """A design by names and counts. Under [pin], each key given is held; "none" leaves a part out."""
+
+    bus_voltage_v: Positive | None = None
+    module: str | None = None
+    modules: Whole | None = None
+    modules_in_series: Whole | None = None
+    strings: Whole | None = None
+    controller: str | None = None
+    controllers: Whole | None = None
+    mount: str | None = None
+    mount_units: Whole | None = None
+    tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    battery: str | None = None
+    batteries: Whole | None = None
+    battery_strings: Whole | None = None
+    depth_of_discharge: PositiveShare | None = None
+    inverter: str | None = None
+    inverters: Whole | None = None
+    generator: str | None = None
+    dispatch: Literal["load_following", "cycle_charging"] | None = None
+    setpoint: PositiveShare | None = None
+    cables: dict[RunName, str] = Field(default_factory=dict)  # "Cu 16 mm2" or "2 x Cu 70 mm2"
+
+
+class Settings(Record):
+    """A whole case file."""
+
+    format: int = FORMAT
+    name: str = "Untitled"
+    currency: str = "USD"
+    objective: Objective = "cost"
+    site: Site
+    load: LoadSettings
+    requirements: Requirements = Requirements()
+    economics: Economics = Economics()
+    system: System = System()
+    catalogue: CatalogueSettings = CatalogueSettings()
+    pin: DesignSettings = DesignSettings()
+    exclude: tuple[str, ...] = ()  # product names, patterns with *, chemistries, kinds of mount or controller
+    owned: dict[str, Count] = Field(default_factory=dict)  # product name: units in hand
+    design: DesignSettings | None = None
+    designs: dict[str, DesignSettings] = Field(default_factory=dict)  # more, by name, for `compare`

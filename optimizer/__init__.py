@@ -1,0 +1,1 @@
+"""Design off-grid solar power systems."""

@@ -1,0 +1,1 @@
+"""Weather files, recognised by content."""

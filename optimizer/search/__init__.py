@@ -1,0 +1,1 @@
+"""From a Case to the best Design, with its proof."""

@@ -1,0 +1,1 @@
+"""Example cases, a folder each."""
