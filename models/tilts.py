@@ -1,0 +1,52 @@
+"""Which tilts are worth offering, judged on a table of light with a row per tilt and a column per month."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from pvopt.models.records import Floats
+
+STEP_DEG = 5
+TILTS_DEG = tuple(float(tilt) for tilt in range(10, 91, STEP_DEG))  # rain does not clean a flatter module
+DISTINCT_DEG = 10
+DARK_SHARE = 0.02  # of the best month's light: no tilt rescues a month with less
+SEASONS = ((10, 11, 0), (1, 2, 3), (4, 5, 6), (7, 8, 9))  # centred on the solstices and equinoxes
+MONTHS = tuple((month,) for month in range(12))
+
+
+def fixed_tilts_deg(light: Floats, load_kwh_by_month: Floats) -> list[float]:
+    """The best tilt for the hardest month, the best for the year and one midway, where they differ."""
+    year = int(light.sum(axis=1).argmax())
+    counted = (load_kwh_by_month > 0) & (light[year] > DARK_SHARE * light[year].max())
+    if not counted.any():
+        return [TILTS_DEG[year]]
+    # Which month is hardest depends on the tilt, so take the tilt with the best worst ratio.
+    hardest = int((light[:, counted] / load_kwh_by_month[counted]).min(axis=1).argmax())
+    kept: list[float] = []
+    for row in (hardest, year, (hardest + year) // 2):
+        if all(abs(TILTS_DEG[row] - other) >= DISTINCT_DEG for other in kept):
+            kept.append(TILTS_DEG[row])
+    return sorted(kept)
+
+
+def schedule_deg(light: Floats, periods: tuple[tuple[int, ...], ...]) -> tuple[float, ...]:
+    """Twelve tilts: each period's best. Through a polar night the modules stay as they stood."""
+    best: dict[int, float] = {}
+    for months in periods:
+        by_tilt = light[:, list(months)].sum(axis=1)
+        if by_tilt.any():
+            best |= dict.fromkeys(months, TILTS_DEG[by_tilt.argmax()])
+    if not best:
+        return (TILTS_DEG[0],) * 12
+    return tuple(best[min(best, key=lambda set_in: (month - set_in) % 12)] for month in range(12))
+
+
+def climb_to_best_deg(light_at: Callable[[float], float], start_deg: float) -> float:
+    """The best tilt of a curve with one peak, in few trials: a tracker's year is dear to compute."""
+    light_in = cache(lambda row: light_at(TILTS_DEG[row]))
+    row = int(np.abs(np.array(TILTS_DEG) - start_deg).argmin())
+    for step in (1, -1):
+        while 0 <= row + step < len(TILTS_DEG) and light_in(row + step) > light_in(row):
+            row += step
+    return TILTS_DEG[row]
