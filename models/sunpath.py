@@ -67,4 +67,4 @@ def _sunlit_part(from_noon_h: Floats, half_day_h: Floats) -> tuple[Floats, Float
     half_day_h = np.where(half_day_h > 11.999, np.inf, half_day_h)  # midnight is then no sunset
     start_h = np.maximum(from_noon_h - 0.5, -half_day_h)
     end_h = np.minimum(from_noon_h + 0.5, half_day_h)
-    return np.maximum(end_h - start_h, 0), (start_h + end_h) / 2
+    return np.maximum(end_h - start_h, 0), np.where(end_h > start_h, (start_h + end_h) / 2, from_noon_h)
