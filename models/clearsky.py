@@ -6,9 +6,9 @@ Equation numbers are the thesis's. pvlib and `tracking` supply its geometry (Equ
 import numpy as np
 from pvlib import irradiance, solarposition
 
-from pvopt.models.records import DAYS_IN_MONTH, MONTH_OF_HOUR, Floats, monthly_sums
+from pvopt.models.records import MONTH_OF_HOUR, Floats
 from pvopt.models.site import Orientation
-from pvopt.models.sunpath import SunPath, sunset_angle_rad
+from pvopt.models.sunpath import SunPath, kwh_m2_day, sunset_angle_rad
 from pvopt.models.tracking import pose
 
 SOLAR_CONSTANT_W_M2 = 1395.0  # the thesis's value, which goes with its transparencies
@@ -70,4 +70,4 @@ def ghi_kwh_m2_day(path: SunPath, cloud_cover: Floats) -> Floats:
     """Equation 22 on a level plane: twelve monthly means from twelve shares of cloud."""
     sin_altitude = np.cos(np.radians(path.zenith_deg))
     clear_w_m2 = clear_in_plane_w_m2(sin_altitude, sin_altitude) * path.lit_share
-    return monthly_sums(clear_w_m2) / 1000 / DAYS_IN_MONTH * cloud_factor(cloud_cover)
+    return kwh_m2_day(clear_w_m2) * cloud_factor(cloud_cover)

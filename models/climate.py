@@ -30,11 +30,11 @@ class Air(NamedTuple):
 def assumed_air(site: Site, latitude: float, path: SunPath) -> Air:
     """A year from the latitude and altitude alone."""
     mean_c, swing_k, coldest_c, hottest_c = (
-        float(np.interp(abs(latitude), LATITUDES, table)) - LAPSE_K_PER_M * (site.altitude_m or 0) * lapses
-        for table, lapses in ((MEAN_C, 1), (SEASONAL_SWING_K, 0), (COLDEST_C, 1), (HOTTEST_C, 1))
+        float(np.interp(abs(latitude), LATITUDES, table))
+        for table in (MEAN_C, SEASONAL_SWING_K, COLDEST_C, HOTTEST_C)
     )
     monthly_c = mean_c - np.sign(latitude) * swing_k * np.cos(np.arange(12) * np.pi / 6)
-    hourly_c = _monthly_year(monthly_c, path, coldest_c, hottest_c)
+    hourly_c = _monthly_year(monthly_c, path, coldest_c, hottest_c) - LAPSE_K_PER_M * (site.altitude_m or 0)
     note = "No air temperatures were given, so they are assumed from the latitude and altitude."
     return Air(hourly_c, f"{note} {_extremes_note(site, hourly_c)}".strip())
 
@@ -78,4 +78,4 @@ def _extremes_note(site: Site, hourly_c: Floats) -> str:
     parts = [f"site.{key} = {round(value)}" for key, value in assumed.items() if getattr(site, key) is None]
     if not parts:
         return ""
-    return f"Strings are sized for a cautious {' and '.join(parts)} °C; give the site's records if you know them."
+    return f"Strings are sized for a cautious {' and '.join(parts)} °C. Give the site's records if known."

@@ -8,10 +8,10 @@ from pvlib import pvsystem, temperature
 
 from pvopt.models import tilts
 from pvopt.models.products import Module, MountKind
-from pvopt.models.records import DAYS_IN_MONTH, HOURS, MONTH_OF_HOUR, DesignError, Floats, monthly_sums
+from pvopt.models.records import HOURS, MONTH_OF_HOUR, DesignError, Floats
 from pvopt.models.site import Orientation, Site, Weather
 from pvopt.models.sky import Light, Sky, perez_sky, transmitted_share
-from pvopt.models.sunpath import SunPath, equator_azimuth_deg, sun_path
+from pvopt.models.sunpath import SunPath, equator_azimuth_deg, kwh_m2_day, sun_path
 
 RATED_W_M2 = 1000.0
 RETILT_PERIODS = {"seasonal": tilts.SEASONS, "monthly": tilts.MONTHS}
@@ -99,11 +99,11 @@ class Sun:
     @cached_property
     def ghi_kwh_m2_day(self) -> Floats | None:
         """Twelve monthly means, or None where the weather has no horizontal irradiance."""
-        return None if self.weather.ghi_w_m2 is None else _kwh_m2_day(self.weather.ghi_w_m2)
+        return None if self.weather.ghi_w_m2 is None else kwh_m2_day(self.weather.ghi_w_m2)
 
     def poa_kwh_m2_day(self, orientation: Orientation) -> Floats:
         """Twelve monthly means in the plane of the modules."""
-        return _kwh_m2_day(self.poa_w_m2(orientation))
+        return kwh_m2_day(self.poa_w_m2(orientation))
 
     @property
     def _azimuth_deg(self) -> float:
@@ -200,10 +200,6 @@ class Sun:
             share = pvsystem.pvwatts_dc(light.transmitted_w_m2, cell_c, self._retained, coeff_per_k)
             self._yields[key] = np.maximum(share, 0.0)
         return self._yields[key]
-
-
-def _kwh_m2_day(hourly_w_m2: Floats) -> Floats:
-    return monthly_sums(hourly_w_m2) / 1000 / DAYS_IN_MONTH
 
 
 def _words(kind: MountKind) -> str:

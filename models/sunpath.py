@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pvlib import irradiance, solarposition
 
-from pvopt.models.records import HOURS, Floats
+from pvopt.models.records import DAYS_IN_MONTH, HOURS, Floats, monthly_sums
 
 NEW_YEAR = np.datetime64("2022-01-01T00:00:00")  # midway between leap years
 DAY_OF_HOUR = np.arange(HOURS) // 24
@@ -39,6 +39,11 @@ def sunset_angle_rad(latitude_rad: float, declination_rad: Floats) -> Floats:
 def equator_azimuth_deg(latitude: float) -> float:
     """The compass bearing of the equator."""
     return 180.0 if latitude >= 0 else 0.0
+
+
+def kwh_m2_day(hourly_w_m2: Floats) -> Floats:
+    """Twelve monthly means of whole years of irradiance."""
+    return monthly_sums(hourly_w_m2) / 1000 / DAYS_IN_MONTH
 
 
 @lru_cache(maxsize=8)
