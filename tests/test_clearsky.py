@@ -8,8 +8,10 @@ import pytest
 
 from pvopt.models import clearsky
 from pvopt.models.records import DAYS_IN_MONTH, monthly_sums
-from pvopt.models.site import Orientation
+from pvopt.models.site import Orientation, Site
+from pvopt.models.sun import Sun
 from pvopt.models.sunpath import sun_path
+from pvopt.models.synthetic import synthetic_weather
 
 LEVEL = Orientation("fixed", (0,), 180)
 
@@ -56,3 +58,13 @@ def test_observed_cloud_gives_a_real_years_sun_within_a_tenth(name):
     cover = monthly_sums(data["TotCld (tenths)"].to_numpy() / 10) / (24 * DAYS_IN_MONTH)
     means = clearsky.ghi_kwh_m2_day(sun_path(meta["latitude"], meta["longitude"], meta["TZ"]), cover)
     assert means @ DAYS_IN_MONTH == pytest.approx(data.ghi.sum() / 1000, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "printed"), [("fixed", 4568), ("monthly", 4854), ("vertical_axis", 6007), ("dual_axis", 6505)]
+)
+def test_year_from_cloud_cover_matches_table_8(kind, printed):
+    site = Site(latitude=51.07, longitude=107.3, cloud_cover=(0.4,) * 12, tilt_deg=45)
+    sun = Sun(synthetic_weather(site, 8), site)
+    (orientation,) = sun.orientations(kind, np.ones(12))
+    assert 1000 * sun.poa_kwh_m2_day(orientation).mean() == pytest.approx(printed, rel=0.05)
