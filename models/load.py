@@ -1,11 +1,13 @@
 """The load as the case describes it, and hour by hour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from pvopt.models.records import Floats, NonNegative, Positive, PositiveShare, Record
+
+FILE_KEYS = ("file", "appliance_file")  # the keys of LoadSettings that name a file
 
 
 class Appliance(Record):
@@ -24,14 +26,24 @@ class LoadSettings(Record):
 
     file: str | None = None
     unit: Literal["kW", "W", "kWh", "Wh"] | None = None
-    column: str | int | None = None
+    column: str | int | None = None  # a name, or a position from 1
+    sheet: str | int | None = None
+    step_minutes: Annotated[float, Field(ge=1, le=60)] | None = None  # where there are no time stamps
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    label: Literal["start", "end"] | None = None  # which end of its step a time stamp names
+    utc: bool | None = None  # time stamps that name no zone are in UTC
+    cumulative: bool | None = None  # the column is a meter's running total
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
     daily_kwh: Positive | None = None
     monthly_kwh: Annotated[tuple[NonNegative, ...], Field(min_length=12, max_length=12)] | None = None
     shape: str | tuple[NonNegative, ...] | None = None
     appliances: tuple[Appliance, ...] = ()
-    multiplier: Positive = 1
+    appliance_file: str | None = None
+    multiplier: Annotated[float, Field(gt=0, le=1e6)] = 1
+    coincidence: PositiveShare = 1  # the whole's peak over the sum of the houses' peaks
     growth_rate: Annotated[float, Field(ge=-0.2, le=0.5)] = 0  # a year
-    peak_kw: Positive | None = None
+    peak_kw: Positive | None = None  # like surge_kw, before the multiplier
     surge_kw: Positive | None = None
 
 
@@ -51,3 +63,19 @@ class Load:
     def year_kw(self, year: int) -> Floats:
         """The hours of a project year, counted from 1."""
         return self.hourly_kw[min(year, len(self.hourly_kw)) - 1] * (1 + self.growth_rate) ** (year - 1)
+
+
+def many_houses(load: Load, multiplier: float, coincidence: float = 1) -> Load:
+    """Identical houses. Their peaks coincide to the share given, and one motor starts at a time."""
+    hourly_kw = load.hourly_kw * multiplier
+    peak_kw = max(load.peak_kw * multiplier * coincidence, float(hourly_kw[0].max()))
+    peak_kw = max(peak_kw, load.peak_kw * min(multiplier, 1))
+    return replace(
+        load,
+        hourly_kw=hourly_kw,
+        peak_kw=peak_kw,
+        surge_kw=peak_kw + (load.surge_kw - load.peak_kw),
+        appliances=tuple(
+            each.model_copy(update={"quantity": each.quantity * multiplier}) for each in load.appliances
+        ),
+    )

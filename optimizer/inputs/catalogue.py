@@ -1,6 +1,7 @@
 """A case's catalogue: the shipped tables and the user's own, in one currency."""
 
 import csv
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -21,6 +22,7 @@ from pvopt.models.settings import CatalogueSettings
 __all__ = [
     "ProductTable",
     "adjust",
+    "check_tables",
     "load_catalogue",
     "read_catalogue",
     "read_products",
@@ -57,6 +59,24 @@ def read_catalogue(settings: CatalogueSettings, folder: Path, currency: str) -> 
     for table, product in products.values():
         by_kind[table.kind].append(converted(product, currency, rates.get(product.currency, 1)))
     return replace(Catalogue(notes=tuple(notes)), **{kind: tuple(each) for kind, each in by_kind.items()})
+
+
+def check_tables(
+    paths: Iterable[Path], kind: str | None = None, currency: str = "USD", sheet: str | None = None
+) -> list[ProductTable]:
+    """Read files, and the tables in folders, raising the faults of them all at once."""
+    tables: list[ProductTable] = []
+    faults: list[Fault] = []
+    for path in paths:
+        inside = sorted(path.glob("[!~.]*")) if os.path.isdir(path) else []
+        for file in [each for each in inside if each.suffix.lower() in (".csv", ".tsv", ".xlsx")] or [path]:
+            try:
+                tables.append(read_products(file, kind, currency, sheet=sheet))
+            except InputError as error:
+                faults += error.faults
+    if faults:
+        raise InputError(*faults)
+    return tables
 
 
 @cache
@@ -136,7 +156,8 @@ def _rates(
     faults: list[Fault],
 ) -> dict[str, float]:
     """The rate for each foreign currency in use, with one fault for each table that lacks any."""
-    rates, lacking = {}, {}
+    rates = {}
+    lacking: dict[str, list[str]] = {}
     for name, code in dict.fromkeys((table.name, product.currency) for table, product in products):
         rate = rate_for(code, currency, stated)
         if rate is None:

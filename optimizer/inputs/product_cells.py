@@ -15,7 +15,7 @@ _STANDARD_BUSES_V = (12.0, 24.0, 48.0)
 CHOICES = {
     ("batteries", "chemistry"): {
         "lithium": r"lithium|litio|lifepo|\blfp|\bli\b|\bliion|\bnmc\b|\blto\b",
-        "lead-acid": r"lead|\bagm|\bgel\b|flooded|\bopz[sv]|\bvrla|\b[sf]la\b|tubular|\bpb\b|blei|plomb|plomo",
+        "lead-acid": r"lead|\bagm|\bgel\b|flooded|\bopz[sv]|\bvrla|\b[sf]la\b|tubular|\bpb\b|blei|plom",
     },
     ("controllers", "kind"): {"mppt": r"mppt", "pwm": r"pwm"},
     ("generators", "fuel"): {"diesel": r"diesel|gasoil", "petrol": r"petrol|gasolin|benzin|essence"},

@@ -26,9 +26,10 @@ def validated(record: type[Product], values: Mapping[str, Any]) -> tuple[Product
     try:
         product = record.model_validate(values)
     except ValidationError as error:
-        return None, list({(doubt := _explain(each))[0]: doubt for each in error.errors()[::-1]}.values())[
-            ::-1
-        ]
+        by_field: dict[str, Doubt] = {}
+        for doubt in map(_explain, error.errors()):
+            by_field.setdefault(doubt[0], doubt)
+        return None, list(by_field.values())
     doubts = list(_out_of_range(product)) or list(_contradictions(product))
     return (None if doubts else product), doubts
 

@@ -123,14 +123,15 @@ _BY_KIND = {
         "chemistry": Column("technology batterytype celltype type"),
         "voltage_v": Column("voltage nominalvoltage ratedvoltage spannung tension voltaje *", _VOLTS),
         "capacity_ah": Column(
-            "capacity nominalcapacity ratedcapacity capacityc20 c20 capacityc10 c10 kapazitat capacite capacidad"
-            " energy nominalenergy *",
+            "capacity nominalcapacity ratedcapacity capacityc20 c20 capacityc10 c10 kapazitat capacite"
+            " capacidad energy nominalenergy *",
             _units("ah") | {"kwh": Scale(1000, over="voltage_v"), "wh": Scale(over="voltage_v")},
             needs_unit=True,
         ),
         "max_charge_a": Column(f"{_CHARGE} chargerate", _BATTERY_AMPS),
         "max_discharge_a": Column(
-            "maxdischarge continuousdischargecurrent maxdischargecurrent dischargecurrent discharge dischargerate",
+            "maxdischarge continuousdischargecurrent maxdischargecurrent dischargecurrent discharge"
+            " dischargerate",
             _BATTERY_AMPS,
         ),
         "round_trip_efficiency": Column(f"roundtrip rte efficiency {_EFFICIENCY.names}", _SHARE),
@@ -145,8 +146,8 @@ _BY_KIND = {
         "kind": Column("type technology"),
         "bus_voltages_v": Column(f"busvoltages batteryvoltages {_BUS} bus battery voltage"),
         "max_voc_v": Column(
-            "maxvoc maxpvvoc maxpvvoltage maxinputvoltage maxpvopencircuitvoltage maxpvinputvoltage pvvoltage voc"
-            " maxpv",
+            "maxvoc maxpvvoc maxpvvoltage maxinputvoltage maxpvopencircuitvoltage maxpvinputvoltage"
+            " pvvoltage voc maxpv",
             _VOLTS,
         ),
         "min_vmp_v": Column("minvmp minmpptvoltage minpvvoltage", _VOLTS),

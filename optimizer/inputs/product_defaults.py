@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import linear_regression
 from typing import Any
-
-import numpy as np
 
 from pvopt.inputs.product_cells import CHOICES, choice_in
 
@@ -100,7 +99,7 @@ def _generator(row: Draft) -> None:
         (row["power_kw"] * percent / 100, row[name]) for percent, name in names.items() if row.has(name)
     ]
     if len(points) > 1:
-        fitted_slope, intercept = np.polyfit(*np.array(points).T, 1).tolist()
+        fitted_slope, intercept = linear_regression(*zip(*points, strict=True))
         row.fill("no_load_l_per_h", max(intercept, 0.0), "from a line through the fuel figures")
         row.fill("fuel_l_per_kwh", fitted_slope, "from a line through the fuel figures")
     elif points:

@@ -46,7 +46,7 @@ class ProductTable:
 def read_products(
     path: Path, kind: str | None = None, currency: str = "USD", *, sheet: str | int | None = None
 ) -> ProductTable:
-    """Read and check one table. Without `kind`, the columns tell it. Rows that name no currency get `currency`."""
+    """Read and check one table. The columns can tell `kind`; rows that name no currency get `currency`."""
     if kind is not None and kind not in KINDS:
         raise InputError(unknown_kind("kind", kind))
     kinds = [kind] if kind else list(KINDS)
@@ -101,11 +101,14 @@ def _match_columns(table: Table, kind: str, currency: str) -> tuple[dict[str, in
             continue
         if name not in chosen:
             chosen[name], sureness[name] = column, (rank, foreign)
-        elif sureness[name] == (rank, foreign) and table.columns[column] != table.columns[chosen[name]]:
-            if table.unit(column) == table.unit(chosen[name]):
-                problem = f"This and column {table.label(chosen[name])} both give {name}."
-                faults.append(Fault(table.where(None, column), problem, "Remove or rename one."))
+        elif sureness[name] == (rank, foreign) and _disagree(table, column, chosen[name]):
+            problem = f"This and column {table.label(chosen[name])} both give {name}."
+            faults.append(Fault(table.where(None, column), problem, "Remove or rename one."))
     return chosen, faults
+
+
+def _disagree(table: Table, one: int, other: int) -> bool:
+    return table.columns[one] != table.columns[other] and table.unit(one) == table.unit(other)
 
 
 def _lacking(kind: str, columns: Container[str]) -> list[str]:

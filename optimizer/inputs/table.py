@@ -110,7 +110,7 @@ class Table:
             try:
                 values[index], units[index] = parse_number(cell, mark)
             except AmbiguousNumber:
-                faults[index] = Fault(self.where(index, column), *_two_readings(cell))
+                faults[index] = Fault(self.where(index, column), *two_readings(cell))
             except ValueError:
                 if not is_missing(cell):
                     problem = f"{quoted(cell)} is not a number."
@@ -122,10 +122,13 @@ class Table:
         if self.decimal:
             return self.decimal
         cells = self.columns[column]
+        shown = _marks_in(cells)
+        if len(shown) == 1:
+            return shown.pop()
         doubtful = next((c for c in cells if _GROUPED.search(c) and not isinstance(c, Exact)), None)
         if doubtful is None:
-            return "," if marks_shown(cells[:50]) == {","} else "."  # only a matter of speed
-        shown = _marks_in(cells) or {mark for other in self.columns for mark in _marks_in(other)}
+            return "."  # either would do
+        shown = shown or {mark for other in self.columns[:50] for mark in _marks_in(other)}
         if shown:
             return shown.pop() if len(shown) == 1 else None
         mark = self._usual_mark(cells, "," if "," in doubtful else ".", money)
@@ -192,7 +195,7 @@ def _marks_in(cells: list[str]) -> set[str]:
     return marks_shown(chain(cells[:200], cells[200 :: len(cells) // 300 + 1]))
 
 
-def _two_readings(cell: str) -> tuple[str, str]:
+def two_readings(cell: str) -> tuple[str, str]:
     low, high = sorted(parse_number(cell, mark)[0] for mark in ".,")
     remedy = f'Write {high:g} or {low:.4f}; for a load, decimal = "." or "," also settles it.'
     return f"{quoted(cell)} may be {high:g} or {low:g}.", remedy

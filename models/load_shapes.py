@@ -1,0 +1,28 @@
+"""Daily energy spread over the hours of the day."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pvopt.models.records import DAYS_IN_MONTH, Floats
+
+DEFAULT_SHAPE = "household"
+# Relative power from 00:00 on. These are sketches of the usual pattern, not measurements.
+SHAPES: dict[str, tuple[float, ...]] = {
+    "household": (4, 4, 4, 4, 4, 5, 9, 10, 7, 6, 6, 6, 7, 7, 6, 6, 7, 10, 16, 20, 19, 15, 9, 5),
+    "village": (5, 5, 5, 5, 5, 6, 8, 9, 9, 10, 11, 11, 11, 11, 11, 10, 10, 12, 17, 20, 19, 15, 10, 6),
+    "clinic": (7, 7, 7, 7, 7, 7, 8, 11, 17, 20, 20, 20, 18, 18, 19, 18, 15, 12, 12, 12, 11, 9, 8, 7),
+    "school": (2, 2, 2, 2, 2, 2, 3, 9, 18, 20, 20, 20, 16, 18, 19, 16, 9, 5, 6, 6, 5, 3, 2, 2),
+    "flat": (1,) * 24,
+}
+
+
+def year_of_days(day_kw: Floats) -> Floats:
+    """8,760 hours from one day of 24 hours for each month."""
+    return np.repeat(day_kw, DAYS_IN_MONTH, axis=0).ravel()
+
+
+def shaped_year(daily_kwh: float | Floats, shape: Sequence[float]) -> Floats:
+    """Hourly kW from a day's energy (one figure, or one for each month) and 24 weights."""
+    weights = np.array(shape, dtype=float) / max(shape)
+    return year_of_days(np.outer(np.broadcast_to(daily_kwh, 12), weights / weights.sum()))

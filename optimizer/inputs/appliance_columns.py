@@ -1,0 +1,71 @@
+"""What people call the columns of an appliance sheet."""
+
+import re
+
+from pvopt.inputs.numbers import is_number
+from pvopt.inputs.table import Table
+from pvopt.inputs.units import key, split_header
+
+# The first pattern that a header's key matches names its column; None marks one that is worked out.
+_HEADERS: tuple[tuple[str | None, str], ...] = (
+    ("energy", r"k?wh(per|a)?(day|d)?$|watthours|energy"),
+    (
+        None,
+        r"^total|total(watts?|power|load|k?w)?$|price|cost|^[sv]no$|week.*hour|hour.*week|hrs.*week|hweek",
+    ),
+    ("surge", r"surge|start(ing|up)(watt|power|factor|k?w$)|inrush"),
+    ("duty", r"duty|utili[sz]ation|(use|load)factor"),
+    ("days", r"days.*w(ee)?k"),
+    ("months", r"^months?(in|of)?(use|used)?$|season"),
+    ("day_hours", r"^day(time|light)?(use)?(hours|hrs)|^(hours|hrs)(by|in|during)(the)?day|hoursdaytime"),
+    ("night_hours", r"night(time)?(use)?(hours|hrs)|(hours|hrs)(at|by|in|during)(the)?night"),
+    ("windows", r"window|schedule|^when|^times?ofday"),
+    ("from", r"^(from|start|starttime|timeon|switchon)$"),
+    ("to", r"^(to|until|end|endtime|stop|timeoff|switchoff)$"),
+    (
+        "watts",
+        r"^(?!.*(factor|standby|hour)).*(watt|power|leistung|puissance|potencia|rating)|^(load|unit)?k?w$|^hp$",
+    ),
+    (
+        "hours",
+        r"hour|hrs|^h(per)?(day|d)?$|runtime|duration|usage|^(daily)?use|^time|minutes|^min|stunden|heures|horas",
+    ),
+    ("quantity", r"^(quantit|qty|number|count|units|amount|pcs|pieces|anzahl|nombre|cantidad|howmany|noof)"),
+    ("name", r"name|appliance|device|equipment|item|description|^loads?$|gerat|appareil|aparato|verbraucher"),
+)
+TIMING = {"hours", "windows", "from", "day_hours", "night_hours", "energy"}
+
+
+def is_appliance_header(cell: str) -> bool:
+    return meaning(cell) is not None
+
+
+def lists_appliances(table: Table) -> bool:
+    """Whether the table has watts beside names or quantities, rather than readings against time."""
+    columns = appliance_columns(table)
+    if "watts" not in columns:
+        return False
+    names = table.columns[columns["name"]] if "name" in columns else []
+    distinct = len({name for name in names if not is_number(name)}) > min(1, len(names) / 3)
+    return distinct or ("quantity" in columns and bool(TIMING & set(columns)))
+
+
+def meaning(header: str) -> str | None:
+    if len(header) > 60:
+        return None
+    name = next((name for name, pattern in _HEADERS if re.search(pattern, key(header))), "")
+    if name in ("", "name", "hours") and split_header(header)[1] in ("w", "kw"):
+        return "watts"
+    return name or None
+
+
+def appliance_columns(table: Table) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for at, header in enumerate(table.header):
+        name = meaning(header)
+        if name and not (name == "name" and any(map(is_number, table.columns[at][:1]))):
+            columns.setdefault(name, at)
+    if "name" not in columns:  # the first column of words
+        worded = (at for at, cells in enumerate(table.columns) if cells and cells[0][:1].isalpha())
+        columns |= next(({"name": at} for at in worded if at not in columns.values()), {})
+    return columns
