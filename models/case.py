@@ -1,8 +1,11 @@
 """Everything that a solve needs, read and checked."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+from pvopt.models.demand import Demand
+from pvopt.models.economics import Timeline
 from pvopt.models.load import Load
 from pvopt.models.products import Catalogue
 from pvopt.models.settings import Economics, Requirements, Settings, System
@@ -33,3 +36,11 @@ class Case:
     @property
     def system(self) -> System:
         return self.settings.system
+
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand(self.load, self.economics.years)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.economics)

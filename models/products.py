@@ -1,6 +1,7 @@
 """Products as the catalogue describes them. A field's name is its column's name."""
 
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -139,3 +140,14 @@ class Catalogue:
 
     def products(self) -> list[Product]:
         return [product for kind in KINDS for product in getattr(self, kind)]
+
+
+def matches(product: Product, pattern: str) -> bool:
+    """By name, with * for any text, or by chemistry, kind or fuel. "trackers" is every moving mount."""
+    pattern = pattern.casefold()
+    classes = [str(getattr(product, key, "")) for key in ("chemistry", "kind", "fuel")]
+    if pattern == "trackers":
+        return classes[1].endswith("_axis")
+    return pattern in filter(None, classes) or fnmatchcase(
+        product.name.casefold(), pattern.replace("[", "[[]")
+    )

@@ -79,6 +79,8 @@ class System(Record):
     battery_cable_m: NonNegative = 2
     generator_cable_m: NonNegative = 10
     ac_cable_m: NonNegative = 20
+    min_pv_cable_mm2: NonNegative = 4
+    max_controllers: Count = 25
     max_array_oversize: Annotated[float, Field(ge=1, le=3)] = 1.3
     load_following: bool = True
     setpoints: tuple[PositiveShare, ...] = (0.4, 0.6, 0.8)  # states of charge for cycle charging

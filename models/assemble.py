@@ -1,0 +1,282 @@
+"""A design from names and counts. What is left unsaid is filled with the cheapest part that fits.
+
+A part that is named is used even where it does not fit: the checks then say what is wrong with it.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from pvopt.models import battery, strings, wiring
+from pvopt.models.cables import MAX_PARALLEL, Run, Wire, wires
+from pvopt.models.case import Case
+from pvopt.models.design import Array, Bank, Design, Genset, Inverters, Layout
+from pvopt.models.evaluation import Evaluation
+from pvopt.models.products import Cable, Controller, Inverter, Module, Mount, Product
+from pvopt.models.records import DesignError
+from pvopt.models.settings import DesignSettings, RunName
+from pvopt.models.site import Orientation
+
+P = TypeVar("P", bound=Product)
+NONE = "none"
+MIN_CHARGE_BAND = 0.05  # a set-point any nearer the floor would stop the generator as it starts
+
+
+def assemble(case: Case, wanted: DesignSettings) -> Design:
+    """Of the buses, tilts and controller settings left open, the ones that pass best and cost least."""
+    designs, errors = [], []
+    for bus_v in _buses(case, wanted):
+        try:
+            designs += _variants(case, wanted, _on_bus(case, wanted, bus_v))
+        except DesignError as error:
+            errors.append(error)
+    if not designs:
+        raise errors[-1]
+    trials = [Evaluation(case, design) for design in designs]
+    return min(trials, key=lambda trial: (len(trial.failures), trial.flows.lifecycle_cost)).design
+
+
+def named(products: Iterable[P], name: str, what: str) -> P:
+    for product in products:
+        if product.name == name:
+            return product
+    raise DesignError(f'The catalogue has no {what} named "{name}".')
+
+
+def split_wire(text: str) -> tuple[int, str]:
+    """ "2 x Cu 70 mm2" is two of that cable side by side."""
+    found = re.fullmatch(r"([1-9]\d{0,2}) ?[x×] (.+)", text)
+    return (int(found[1]), found[2]) if found else (1, text)
+
+
+def named_wire(cables: Sequence[Cable], text: str) -> Wire:
+    parallel, name = (1, text) if any(cable.name == text for cable in cables) else split_wire(text)
+    return Wire(named(cables, name, "cable"), parallel)
+
+
+def orientations(case: Case, mount: Mount, tilt_deg: float | None) -> list[Orientation]:
+    if tilt_deg is None:
+        return case.sun.orientations(mount.kind, case.demand.monthly_kwh[0])
+    return [case.sun.orientation(mount.kind, tilt_deg)]
+
+
+def setpoints(case: Case, wanted: DesignSettings, depth: float) -> list[float | None]:
+    """The controller settings on offer; None is load following."""
+    if wanted.setpoint is not None:
+        return [wanted.setpoint]
+    useful = [point for point in case.system.setpoints if point > 1 - depth + MIN_CHARGE_BAND]
+    if wanted.dispatch == "load_following":
+        return [None]
+    if wanted.dispatch == "cycle_charging" or not case.system.load_following:
+        return list(useful or [1.0])
+    return [None, *useful]
+
+
+def inverters_needed(case: Case, inverter: Inverter) -> int:
+    demand = case.demand
+    return max(
+        1, math.ceil(1000 * max(demand.peak_kw / inverter.power_w, demand.surge_kw / inverter.surge_w) - 1e-9)
+    )
+
+
+def _given(name: str | None) -> str | None:
+    return None if name == NONE else name
+
+
+def _buses(case: Case, wanted: DesignSettings) -> list[float]:
+    if not _given(wanted.battery):
+        return [0]
+    if inverter := _given(wanted.inverter):
+        bus_v = named(case.catalogue.inverters, inverter, "inverter").bus_voltage_v
+        if wanted.bus_voltage_v not in (None, bus_v):
+            raise DesignError(f'"{inverter}" runs on {bus_v:g} V, not on {wanted.bus_voltage_v:g} V.')
+        return [bus_v]
+    if wanted.bus_voltage_v:
+        return [wanted.bus_voltage_v]
+    unit = named(case.catalogue.batteries, wanted.battery or "", "battery")
+    buses = sorted({inverter.bus_voltage_v for inverter in case.catalogue.inverters})
+    fitting = [bus_v for bus_v in buses if battery.in_series(unit, bus_v)]
+    if not fitting:
+        raise DesignError(f'No inverter in the catalogue runs on a voltage that "{unit.name}" can make.')
+    return fitting
+
+
+def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
+    design = Design(_wire(case, wanted, "ac", wiring.load_run(case)))
+    if name := _given(wanted.generator):
+        generator = named(case.catalogue.generators, name, "generator")
+        lead = _wire(case, wanted, "generator", wiring.generator_run(case, generator))
+        design = replace(design, genset=Genset(generator, lead))
+    if (wanted.modules or wanted.strings) and not _given(wanted.module):
+        raise DesignError("The design counts modules but names none. Add module.")
+    if not bus_v:
+        if _given(wanted.module) or wanted.batteries or wanted.battery_strings or not design.genset:
+            raise DesignError("The design names no battery. Only a generator alone works without one.")
+        return design
+    design = replace(design, bank=_bank(case, wanted, bus_v), inverters=_inverters(case, wanted, bus_v))
+    has_array = _given(wanted.module) and 0 not in (wanted.modules, wanted.strings)
+    return replace(design, array=_array(case, wanted, bus_v)) if has_array else design
+
+
+def _variants(case: Case, wanted: DesignSettings, design: Design) -> Iterator[Design]:
+    array, bank = design.array, design.bank
+    facings = orientations(case, array.mount, wanted.tilt_deg) if array else []
+    arrays = [replace(array, orientation=facing) for facing in facings] if array else [None]
+    points = setpoints(case, wanted, bank.depth_of_discharge) if bank and design.genset else [None]
+    return (replace(design, array=array, setpoint=point) for array in arrays for point in points)
+
+
+def _wire(case: Case, wanted: DesignSettings, name: RunName, run: Run) -> Wire:
+    cables = case.catalogue.cables
+    if name in wanted.cables:
+        return named_wire(cables, wanted.cables[name])
+    if not cables:
+        raise DesignError("The catalogue has no cables.")
+    thickest = Wire(max(cables, key=lambda cable: cable.section_mm2), MAX_PARALLEL)
+    return next(iter(wires(run, cables, case.requirements.max_voltage_drop)), thickest)
+
+
+def _bank(case: Case, wanted: DesignSettings, bus_v: float) -> Bank:
+    unit = named(case.catalogue.batteries, wanted.battery or "", "battery")
+    length = battery.in_series(unit, bus_v) or math.ceil(battery.BUS_FIT[0] * bus_v / unit.voltage_v)
+    count = wanted.battery_strings or (wanted.batteries or 0) // length
+    if not wanted.batteries and not count:
+        raise DesignError("The design names a battery but not how many. Add batteries or battery_strings.")
+    if wanted.batteries not in (None, count * length):
+        raise DesignError(
+            f'{wanted.batteries} of "{unit.name}" do not make {wanted.battery_strings or "whole"} strings '
+            f"of {length} for {bus_v:g} V."
+        )
+    depth = wanted.depth_of_discharge or battery.depths(unit, case.requirements.max_depth_of_discharge)[0]
+    return Bank(unit, length, count, depth)
+
+
+def _inverters(case: Case, wanted: DesignSettings, bus_v: float) -> Inverters:
+    if name := _given(wanted.inverter):
+        offered = [named(case.catalogue.inverters, name, "inverter")]
+    else:
+        offered = [inverter for inverter in case.catalogue.inverters if inverter.bus_voltage_v == bus_v]
+    if not offered:
+        raise DesignError(f"No inverter in the catalogue runs on {bus_v:g} V.")
+
+    def rank(inverter: Inverter) -> tuple[int, float]:
+        needed = inverters_needed(case, inverter)
+        lacks_charger = bool(_given(wanted.generator)) and inverter.charger_a == 0
+        too_few = needed > min(inverter.max_parallel, wanted.inverters or needed)
+        return lacks_charger + 2 * too_few, (wanted.inverters or needed) * inverter.price
+
+    inverter = min(offered, key=rank)
+    wire = _wire(case, wanted, "battery", wiring.battery_run(case, inverter))
+    return Inverters(inverter, wanted.inverters or inverters_needed(case, inverter), wire)
+
+
+def _array(case: Case, wanted: DesignSettings, bus_v: float) -> Array:
+    module = named(case.catalogue.modules, wanted.module or "", "module")
+    if name := _given(wanted.controller):
+        controllers = [named(case.catalogue.controllers, name, "controller")]
+    else:
+        controllers = [unit for unit in case.catalogue.controllers if bus_v in unit.bus_voltages_v]
+    if not controllers:
+        raise DesignError(f"No controller in the catalogue runs on {bus_v:g} V.")
+    mount, facing = _mount(case, wanted, module)
+    choices = []
+    for length, count in _stringings(wanted):
+        for unit in controllers:
+            fits = strings.strings_per_controller(module, length, unit, bus_v, case.system.max_array_oversize)
+            units = min(wanted.controllers or math.ceil(count / max(fits, 1)), count)
+            faults = 2 * (length not in strings.series_lengths(module, unit, bus_v, case.sun))
+            faults += (units * fits < count) + (units > case.system.max_controllers)
+            # PWM is cheaper but wastes the modules' voltage, so it is taken only where it is named.
+            choices.append(
+                ((faults, unit.kind == "pwm", units * unit.price, count), length, count, unit, units)
+            )
+    _, length, count, unit, units = min(choices, key=lambda choice: choice[0])
+    array = Array(
+        _layout(case, wanted, module, length, unit, bus_v), count, wanted.controllers or units, mount, facing
+    )
+    if wanted.mount_units not in (None, array.mount_units):
+        raise DesignError(
+            f'{array.modules} modules take {array.mount_units} of "{mount.name}", not {wanted.mount_units}.'
+        )
+    return array
+
+
+def _layout(
+    case: Case, wanted: DesignSettings, module: Module, length: int, unit: Controller, bus_v: float
+) -> Layout:
+    wire = _wire(case, wanted, "pv", wiring.pv_run(case, module, length))
+    link = _wire(case, wanted, "controller", wiring.controller_run(case, unit, bus_v))
+    return Layout(module, length, unit, wire, link)
+
+
+def _stringings(wanted: DesignSettings) -> list[tuple[int, int]]:
+    """Each (modules in series, strings) that agrees with the counts given."""
+    total = wanted.modules or (wanted.strings or 0) * (wanted.modules_in_series or 0)
+    if not total:
+        raise DesignError(
+            "The design names a module but not how many. Add modules, or strings and modules_in_series."
+        )
+    lengths = [wanted.modules_in_series] if wanted.modules_in_series else range(1, min(total, 100) + 1)
+    found = [(n, total // n) for n in lengths if total % n == 0 and wanted.strings in (None, total // n)]
+    if not found:
+        raise DesignError(
+            f"{total} modules do not make whole strings with the strings and modules_in_series given."
+        )
+    return found
+
+
+def _mount(case: Case, wanted: DesignSettings, module: Module) -> tuple[Mount, Orientation]:
+    name = _given(wanted.mount)
+    offered = [named(case.catalogue.mounts, name, "mount")] if name else case.catalogue.mounts
+    plane = case.weather.plane
+    fitting = [
+        mount
+        for mount in offered
+        if strings.modules_per_unit(mount, module) and (not plane or plane.kind == mount.kind)
+    ]
+    if not fitting:
+        what = f'"{name}" cannot' if name else "No mount in the catalogue can"
+        why = f" on the {plane.kind} plane for which the sun is given" if plane else ""
+        raise DesignError(f'{what} carry "{module.name}"{why}.')
+    mount = min(fitting, key=lambda m: (m.kind != "fixed", m.price / strings.modules_per_unit(m, module)))
+    return mount, orientations(case, mount, wanted.tilt_deg)[0]
+
+
+def describe(design: Design) -> DesignSettings:
+    """The names and counts from which `assemble` makes this design again."""
+    found: dict[str, object] = {"module": NONE, "battery": NONE, "generator": NONE}
+    cables: dict[str, str] = {}
+    if array := design.array:
+        layout, facing = array.layout, array.orientation
+        found |= {
+            "module": layout.module.name,
+            "modules": array.modules,
+            "modules_in_series": layout.in_series,
+            "strings": array.strings,
+            "controller": layout.controller.name,
+            "controllers": array.controllers,
+            "mount": array.mount.name,
+            "mount_units": array.mount_units,
+            "tilt_deg": facing.tilts_deg[0]
+            if facing.kind in ("fixed", "tilted_axis", "vertical_axis")
+            else None,
+        }
+        cables |= {"pv": layout.wire.name, "controller": layout.controller_wire.name}
+    if (bank := design.bank) and (units := design.inverters):
+        found |= {
+            "bus_voltage_v": design.bus_voltage_v,
+            "battery": bank.battery.name,
+            "batteries": bank.batteries,
+            "battery_strings": bank.strings,
+            "depth_of_discharge": bank.depth_of_discharge,
+            "inverter": units.inverter.name,
+            "inverters": units.count,
+        }
+        cables["battery"] = units.wire.name
+    if genset := design.genset:
+        strategy = "cycle_charging" if design.setpoint else "load_following"
+        found |= {"generator": genset.generator.name, "dispatch": strategy, "setpoint": design.setpoint}
+        cables["generator"] = genset.wire.name
+    return DesignSettings.model_validate(found | {"cables": cables | {"ac": design.ac_wire.name}})

@@ -1,0 +1,139 @@
+"""Each requirement, recomputed from a design with no help from any solver."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pvopt.models import battery, dispatch, strings, wiring
+from pvopt.models.case import Case
+from pvopt.models.design import Array, Design, Inverters
+from pvopt.models.generator import DUTIES, SURGE_FACTOR
+from pvopt.models.plant import Figures, bank_figures, conversion_figures, faded_kwh
+from pvopt.models.records import Floats
+
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    value: float
+    sense: str  # "<=" or ">="
+    limit: float
+    unit: str  # "share" for a fraction, "money" for the case's currency
+
+    @property
+    def margin(self) -> float:
+        """The room left, in the check's unit; below zero where it fails."""
+        return self.limit - self.value if self.sense == "<=" else self.value - self.limit
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.margin >= -ROUNDING * max(1, abs(self.limit)))
+
+
+def bus_kw(figures: Figures, load_kw: float) -> float:
+    """What the inverters draw from the bus to serve a load."""
+    return load_kw * figures["load_factor"] / figures["efficiency"] + figures["idle_kw"]
+
+
+def design_day_kwh(case: Case, conversion: Figures) -> float:
+    """The heaviest month's mean day, at the bus."""
+    return 24 * bus_kw(conversion, case.demand.design_day_kwh / 24)
+
+
+def checks(case: Case, design: Design, totals: Floats, initial_cost: float) -> list[Check]:
+    """Each figure is the worst of the project's life and of the weather years."""
+    found = [*_service(case, design, totals, initial_cost), *_bank(case, design)]
+    if design.array:
+        found += _array(case, design.array, design.bus_voltage_v)
+    if design.inverters:
+        found += inverter_checks(case, design.inverters)
+    found += _generator(case, design, totals)
+    return found + list(_cables(case, design))
+
+
+def _service(case: Case, design: Design, totals: Floats, initial_cost: float) -> Iterator[Check]:
+    wanted = case.requirements
+    unmet = totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh.clip(min=dispatch.TINY)
+    yield Check("unmet_energy", float(unmet.max()), "<=", wanted.max_unmet_fraction, "share")
+    if wanted.min_renewable_fraction:
+        share = 1 - float(totals[:, dispatch.WORST_FOSSIL_SHARE].max())
+        yield Check("renewable_share", share, ">=", wanted.min_renewable_fraction, "share")
+    if wanted.budget is not None:
+        yield Check("budget", initial_cost, "<=", wanted.budget, "money")
+    if wanted.max_area_m2 is not None:
+        yield Check("area", design.array.area_m2 if design.array else 0, "<=", wanted.max_area_m2, "m²")
+    if wanted.generator == "required":
+        yield Check("generator_required", int(bool(design.genset)), ">=", 1, "")
+    if wanted.generator == "none":
+        yield Check("no_generator", int(bool(design.genset)), "<=", 0, "")
+
+
+def _bank(case: Case, design: Design) -> Iterator[Check]:
+    bank, wanted = design.bank, case.requirements
+    if bank is None:
+        yield Check("autonomy", 0, ">=", wanted.autonomy_days, "days")
+        return
+    figures, conversion = bank_figures(bank), conversion_figures(case, design.inverters, design.ac_wire)
+    usable_kwh = float(faded_kwh(case, bank).min()) * figures["depth"] * figures["discharge_efficiency"]
+    deepest = min(wanted.max_depth_of_discharge, bank.battery.max_depth_of_discharge)
+    peak_a = 1000 * bus_kw(conversion, case.demand.peak_kw) / bank.voltage_v
+    yield Check("autonomy", usable_kwh / design_day_kwh(case, conversion), ">=", wanted.autonomy_days, "days")
+    yield Check("depth_of_discharge", bank.depth_of_discharge, "<=", deepest, "share")
+    yield Check("battery_current", peak_a, "<=", bank.strings * bank.battery.max_discharge_a, "A")
+    yield Check("battery_strings", bank.strings, "<=", bank.battery.max_parallel, "")
+    if battery.in_series(bank.battery, design.bus_voltage_v) is None:
+        yield Check("batteries_in_series", bank.in_series, "<=", bank.battery.max_series, "")
+        yield Check("bank_voltage", bank.voltage_v, "<=", battery.BUS_FIT[1] * design.bus_voltage_v, "V")
+
+
+def _array(case: Case, array: Array, bus_v: float) -> Iterator[Check]:
+    module, controller, length = array.layout.module, array.layout.controller, array.layout.in_series
+    least_v, most_v = strings.voltage_window_v(module, controller, bus_v)
+    hot_v = length * strings.hot_vmp_v(module, case.sun.hottest_cell_c(module))
+    fullest = math.ceil(array.strings / array.controllers)
+    most_w = strings.max_array_w(controller, bus_v, case.system.max_array_oversize)
+    yield Check("string_voc_cold", length * strings.cold_voc_v(module, case.sun.coldest_c), "<=", most_v, "V")
+    yield Check("string_vmp_hot", hot_v, ">=", least_v, "V")
+    yield Check("controller_current", fullest * module.isc_a, "<=", strings.max_input_a(controller), "A")
+    yield Check("controllers", array.controllers, "<=", case.system.max_controllers, "")
+    if math.isfinite(most_w):
+        yield Check("controller_power", fullest * length * module.power_w, "<=", most_w, "W")
+    if bus_v not in controller.bus_voltages_v:
+        yield Check("controller_suits_bus", 0, ">=", 1, "")
+
+
+def inverter_checks(case: Case, units: Inverters) -> list[Check]:
+    inverter, demand = units.inverter, case.demand
+    return [
+        Check("inverter_power", demand.peak_kw, "<=", units.count * inverter.power_w / 1000, "kW"),
+        Check("inverter_surge", demand.surge_kw, "<=", units.count * inverter.surge_w / 1000, "kW"),
+        Check("inverters_in_parallel", units.count, "<=", inverter.max_parallel, ""),
+    ]
+
+
+def _generator(case: Case, design: Design, totals: Floats) -> Iterator[Check]:
+    if design.genset is None:
+        return
+    generator = design.genset.generator
+    duty = DUTIES[generator.duty]
+    day_load = float(totals[:, dispatch.WORST_DAY_KWH].max()) / (24 * generator.power_kw)
+    yield Check("generator_mean_load", day_load, "<=", max(duty.max_mean_load, generator.min_load), "share")
+    if math.isfinite(duty.max_hours):
+        yield Check(
+            "generator_hours", float(totals[:, dispatch.WORST_HOURS].max()), "<=", duty.max_hours, "h"
+        )
+    if design.inverters is None:
+        yield Check("generator_power", case.demand.peak_kw, "<=", generator.power_kw, "kW")
+        yield Check("generator_surge", case.demand.surge_kw, "<=", SURGE_FACTOR * generator.power_kw, "kW")
+    elif design.inverters.inverter.charger_a == 0:
+        yield Check("inverter_has_charger", 0, ">=", 1, "")
+
+
+def _cables(case: Case, design: Design) -> Iterator[Check]:
+    for name, run, wire, _ in wiring.circuits(case, design):
+        yield Check(f"voltage_drop_{name}", run.drop(wire), "<=", case.requirements.max_voltage_drop, "share")
+        yield Check(f"ampacity_{name}", run.fuse_a, "<=", run.ampacity_a(wire), "A")
+        if wire.section_mm2 < run.min_section_mm2:
+            yield Check(f"section_{name}", wire.section_mm2, ">=", run.min_section_mm2, "mm²")

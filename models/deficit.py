@@ -1,0 +1,70 @@
+"""The deficit: the energy that sun and battery alone cannot serve, and straight lines that stay under it.
+
+Take any set of hours made of n spells. A battery brings at most its usable energy S into each spell, and
+returns at most the round trip r of what is left over within it. So, for every plant and controller,
+
+    deficit >= sum of (demand - pv) over the short hours + r * the same over the other hours - n * S,
+
+however the spells' hours are split into short ones and others. With the spells that run from a full
+battery to an empty one under the greedy rule, the line touches that plant's deficit.
+"""
+
+import numpy as np
+
+from pvopt.models.compiled import compiled
+from pvopt.models.records import Floats, Ints
+
+
+@compiled
+def dark_spells(need_kw: Floats, round_trip: float, delivered_kwh: float, marks: Floats) -> int:
+    """Mark the short hours (row 0) and the other hours (row 1) of the spells that bind, and count the spells.
+
+    `need_kw` is demand less PV at the bus, over whole years that repeat.
+    """
+    ends = np.zeros(len(need_kw), np.int8)  # 1 where the battery overflows, -1 where it runs dry
+    stored_kwh = delivered_kwh
+    for _ in range(2):  # the first pass finds the charge that the year starts with
+        for hour, need in enumerate(need_kw):
+            stored_kwh -= max(need, round_trip * need)
+            ends[hour] = 1 if stored_kwh > delivered_kwh else -1 if stored_kwh < 0 else 0
+            stored_kwh = min(max(stored_kwh, 0.0), delivered_kwh)
+    binding = True
+    for end in ends:  # the year's last hours lead to its first event
+        if end:
+            binding = end < 0
+            break
+    spells = 0
+    for hour in range(len(need_kw) - 1, -1, -1):
+        if ends[hour]:
+            spells += binding and ends[hour] > 0
+            binding = ends[hour] < 0
+        marks[0, hour], marks[1, hour] = binding and need_kw[hour] >= 0, binding and need_kw[hour] < 0
+    return spells
+
+
+@compiled
+def least_deficit_kwh(
+    load_kwh: Floats,
+    idle_h: Floats,
+    yield_kwh: Floats,
+    spells: Floats,
+    profile: Ints,
+    plants: Floats,
+) -> Floats:
+    """For each plant, the highest of the lines with its battery (row 0) and with none (row 1).
+
+    The sums run over the short and the other hours (next to last axis) of each line (last axis). A plant is a
+    row of: kWh at the bus for a kWh of load, idle kW, PV kW, round trip, and energy delivered by a full bank.
+    """
+    found = np.zeros((2, len(plants)))
+    for index in range(len(plants)):
+        factor, idle_kw, pv_kw = plants[index, 0], plants[index, 1], plants[index, 2]
+        round_trip, delivered_kwh, sun = plants[index, 3], plants[index, 4], yield_kwh[profile[index]]
+        with_bank = without = 0.0
+        for line in range(len(spells)):
+            short = factor * load_kwh[0, line] + idle_kw * idle_h[0, line] - pv_kw * sun[0, line]
+            other = factor * load_kwh[1, line] + idle_kw * idle_h[1, line] - pv_kw * sun[1, line]
+            with_bank = max(with_bank, short + round_trip * other - spells[line] * delivered_kwh)
+            without = max(without, short)
+        found[0, index], found[1, index] = with_bank, without
+    return found

@@ -1,0 +1,108 @@
+"""A design: real products, whole counts and the controller's settings."""
+
+import math
+from dataclasses import dataclass
+
+from pvopt.models.cables import Wire
+from pvopt.models.products import Battery, Controller, Generator, Inverter, Module, Mount
+from pvopt.models.site import Orientation
+from pvopt.models.strings import modules_per_unit
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One string on its controller. Each string has its own pair of wires."""
+
+    module: Module
+    in_series: int
+    controller: Controller
+    wire: Wire
+    controller_wire: Wire
+
+
+@dataclass(frozen=True)
+class Array:
+    layout: Layout
+    strings: int
+    controllers: int
+    mount: Mount
+    orientation: Orientation
+
+    @property
+    def modules(self) -> int:
+        return self.strings * self.layout.in_series
+
+    @property
+    def kwp(self) -> float:
+        return self.modules * self.layout.module.power_w / 1000
+
+    @property
+    def mount_units(self) -> int:
+        return math.ceil(self.modules / modules_per_unit(self.mount, self.layout.module))
+
+    @property
+    def area_m2(self) -> float:
+        return self.modules * self.layout.module.area_m2 * self.mount.spacing
+
+
+@dataclass(frozen=True)
+class Bank:
+    battery: Battery
+    in_series: int
+    strings: int
+    depth_of_discharge: float
+
+    @property
+    def batteries(self) -> int:
+        return self.in_series * self.strings
+
+    @property
+    def kwh(self) -> float:
+        return self.batteries * self.battery.energy_kwh
+
+    @property
+    def voltage_v(self) -> float:
+        return self.in_series * self.battery.voltage_v
+
+
+@dataclass(frozen=True)
+class Inverters:
+    """Identical units in parallel, each with its own wires to the bank."""
+
+    inverter: Inverter
+    count: int
+    wire: Wire
+
+
+@dataclass(frozen=True)
+class Genset:
+    generator: Generator
+    wire: Wire
+
+
+@dataclass(frozen=True)
+class Design:
+    """A bank and inverters go together; an array needs both. A generator alone has no DC bus."""
+
+    ac_wire: Wire
+    array: Array | None = None
+    bank: Bank | None = None
+    inverters: Inverters | None = None
+    genset: Genset | None = None
+    setpoint: float | None = None  # the state of charge where cycle charging stops; None follows the load
+
+    @property
+    def bus_voltage_v(self) -> float:
+        return self.inverters.inverter.bus_voltage_v if self.inverters else 0
+
+    @property
+    def kind(self) -> str:
+        """Such as "PV + lithium + generator"."""
+        parts = []
+        if self.array:
+            parts.append("tracked PV" if self.array.mount.kind.endswith("_axis") else "PV")
+        if self.bank:
+            parts.append(self.bank.battery.chemistry)
+        if self.genset:
+            parts.append("generator" if parts else "generator only")
+        return " + ".join(parts)

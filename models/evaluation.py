@@ -1,0 +1,81 @@
+"""The one evaluator: it runs, prices and checks a design, whoever proposed it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pvopt.models import battery, bill, dispatch
+from pvopt.models.case import Case
+from pvopt.models.cashflow import Asset, CashFlows, cash_flows
+from pvopt.models.checks import Check, checks
+from pvopt.models.design import Design
+from pvopt.models.generator import fuel_l
+from pvopt.models.monthly import MonthlyOperation
+from pvopt.models.operation import HourlyOperation
+from pvopt.models.products import Generator
+from pvopt.models.records import Floats
+from pvopt.models.settings import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """Each figure is worked out when it is first asked for."""
+
+    case: Case
+    design: Design
+    model: Model = "hourly"
+    value_per_kwh: float | None = None  # of the energy served, for the NPV
+
+    @cached_property
+    def operation(self) -> HourlyOperation | MonthlyOperation:
+        """A generator alone runs in every hour with a load, so no monthly balance applies to it."""
+        if self.model == "monthly" and self.design.bank:
+            return MonthlyOperation(self.case, self.design)
+        return HourlyOperation(self.case, self.design)
+
+    def yearly(self, figure: int) -> Floats:
+        """One of the simulator's totals, for each project year."""
+        return self.case.demand.yearly(self.operation.totals[:, figure])
+
+    def fuel_l(self, hours: Floats, kwh: Floats) -> Floats:
+        if self.design.genset is None:
+            return 0 * kwh
+        generator = self.design.genset.generator
+        return fuel_l(generator.no_load_l_per_h, generator.fuel_l_per_kwh, hours, kwh)
+
+    @property
+    def yearly_fuel_l(self) -> Floats:
+        return self.fuel_l(self.yearly(dispatch.RUN_HOURS), self.yearly(dispatch.GENERATOR_KWH))
+
+    @cached_property
+    def assets(self) -> list[Asset]:
+        worn = [self._worn(asset) for asset in bill.equipment(self.case, self.design)]
+        return [*worn, *bill.cabling(self.case, self.design).values()]
+
+    def _worn(self, asset: Asset) -> Asset:
+        if asset.component == "batteries" and (bank := self.design.bank):
+            life_kwh = bank.batteries * battery.lifetime_kwh(bank.battery, bank.depth_of_discharge)
+            return replace(asset, worn_per_year=self.yearly(dispatch.DRAWN_KWH).mean() / life_kwh)
+        if isinstance(generator := asset.product, Generator):
+            hours = self.yearly(dispatch.RUN_HOURS)
+            asset = replace(asset, service=generator.service_per_hour * hours)
+            if isinstance(self.operation, MonthlyOperation):
+                # Replacement by the hour keeps the monthly model linear.
+                extra_hours = max(hours.mean() - generator.life_hours / generator.life_years, 0)
+                return replace(asset, overhaul=extra_hours * generator.price / generator.life_hours)
+            return replace(asset, worn_per_year=hours.mean() / generator.life_hours)
+        return asset
+
+    @cached_property
+    def flows(self) -> CashFlows:
+        served_kwh = np.maximum(self.case.demand.yearly_kwh - self.yearly(dispatch.UNMET_KWH), 0)
+        return cash_flows(self.case.timeline, self.assets, self.yearly_fuel_l, served_kwh, self.value_per_kwh)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        return checks(self.case, self.design, self.operation.totals, self.flows.initial_cost)
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if not check.ok]

@@ -1,0 +1,48 @@
+"""A generator's duty class, fuel line and emissions."""
+
+import math
+from typing import NamedTuple, TypeVar
+
+from pvopt.models.records import Floats
+
+Number = TypeVar("Number", float, Floats)
+
+SURGE_FACTOR = 2.0  # assumed: what an alternator gives for a motor start, over its rating
+
+
+class Duty(NamedTuple):
+    max_hours: float  # a year
+    max_mean_load: float  # over a day, as a share of the rating
+
+
+# The ISO 8528 classes: emergency standby, limited time, prime and continuous.
+DUTIES = {
+    "ESP": Duty(200, 0.7),
+    "LTP": Duty(500, 0.7),
+    "PRP": Duty(math.inf, 0.7),
+    "COP": Duty(math.inf, 1.0),
+}
+
+
+class Gases(NamedTuple):
+    co2_kg: float
+    ch4_kg: float
+    n2o_kg: float
+
+    def times(self, factor: float) -> "Gases":
+        return Gases(*(kg * factor for kg in self))
+
+    def plus(self, other: "Gases") -> "Gases":
+        return Gases(*(a + b for a, b in zip(self, other, strict=True)))
+
+
+# The IPCC 2006 defaults for stationary combustion in kg/TJ, at an assumed 36.4 and 32.8 MJ a litre.
+GASES_PER_LITRE = {
+    "diesel": Gases(74_100, 3, 0.6).times(36.4e-6),
+    "petrol": Gases(69_300, 3, 0.6).times(32.8e-6),
+}
+
+
+def fuel_l(no_load_l_per_h: Number, fuel_l_per_kwh: Number, hours: Floats, kwh: Floats) -> Floats:
+    """The fuel line: so much for running, and so much more for each kWh."""
+    return no_load_l_per_h * hours + fuel_l_per_kwh * kwh

@@ -1,0 +1,98 @@
+"""The monthly energy balance, in kWh at the DC bus. It cannot see a dull week."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pvopt.models import dispatch
+from pvopt.models.case import Case
+from pvopt.models.design import Design
+from pvopt.models.plant import plant
+from pvopt.models.records import DAYS_IN_MONTH, Floats, monthly_sums
+
+DAYLIGHT_W_M2 = 20.0
+MONTH_HOURS = 24.0 * DAYS_IN_MONTH
+
+
+class Nights(NamedTuple):
+    hours: Floats  # by month
+    load_kwh: Floats  # by stage and month
+
+
+def nights(case: Case) -> Nights:
+    weather = case.weather
+    light = weather.ghi_w_m2 if weather.ghi_w_m2 is not None else weather.poa_w_m2
+    if light is None:
+        assert weather.pv_kw_per_kwp is not None
+        light = 1000 * weather.pv_kw_per_kwp
+    dark = (light < DAYLIGHT_W_M2).reshape(weather.years, -1).mean(axis=0)
+    return Nights(monthly_sums(dark), np.array([monthly_sums(dark * kw) for kw in case.demand.hourly_kw]))
+
+
+@dataclass(frozen=True, eq=False)
+class MonthlyOperation:
+    """For a design with a bank. Sun serves the day first, and the night through the bank.
+
+    The generator makes up the rest at its charging load. Its energy counts as reaching the bus whole:
+    some bypasses the inverter's loss, and some pays the charger's.
+    """
+
+    case: Case
+    design: Design
+
+    @cached_property
+    def _flows(self) -> dict[str, Floats]:
+        stages, profile = plant(self.case, self.design)
+        now = {name: stages[name][:, None] for name in dispatch.PLANT.names or ()}
+        load, night = self.case.demand.monthly_kwh, nights(self.case)
+        factor = now["load_factor"] / now["efficiency"]
+        round_trip = now["charge_efficiency"] * now["discharge_efficiency"]
+        trackers_kw = self._trackers_kw()
+        demand = factor * load + (now["idle_kw"] - trackers_kw) * MONTH_HOURS
+        at_night = factor * night.load_kwh + (now["idle_kw"] - trackers_kw) * night.hours
+        by_day = demand - at_night + trackers_kw * MONTH_HOURS
+        pv = now["pv_kw"] * monthly_sums(profile)
+        direct = np.minimum(pv, by_day)
+        by_size = now["capacity_kwh"] * now["depth"] * now["discharge_efficiency"] * DAYS_IN_MONTH
+        by_current = now["charge_kw"] * round_trip * (MONTH_HOURS - night.hours)
+        stored = np.minimum(np.minimum(at_night, round_trip * (pv - direct)), np.minimum(by_size, by_current))
+        deficit = by_day + at_night - direct - stored
+        generator = np.minimum(deficit, now["charging_kw"] * MONTH_HOURS)
+        unmet = load * np.minimum((deficit - generator) / np.maximum(demand, dispatch.TINY), 1)
+        spilled = pv - direct - stored / round_trip
+        return {
+            "load_kwh": load,
+            "pv_kwh": pv,
+            "generator_kwh": generator,
+            "unmet_kwh": unmet,
+            "spilled_kwh": spilled,
+            "charge_kwh": stored / round_trip,
+            "discharge_kwh": stored,
+            "losses_kwh": direct + stored + generator - load + unmet,
+            "generator_hours": generator / np.maximum(now["charging_kw"], dispatch.TINY),
+            "asked_kwh": deficit if self.design.genset else 0 * deficit,
+        }
+
+    def _trackers_kw(self) -> float:
+        array = self.design.array
+        return array.mount_units * array.mount.own_use_kwh_day / 24 if array else 0
+
+    @cached_property
+    def totals(self) -> Floats:
+        """As the simulator's. For its life, the bank counts as cycled fully once a day."""
+        assert self.design.bank
+        year = {name: flow.sum(axis=1) for name, flow in self._flows.items()}
+        served_kwh = np.maximum(year["load_kwh"] - year["unmet_kwh"], dispatch.TINY)
+        totals = np.zeros((len(served_kwh), dispatch.TOTALS))
+        totals[:, dispatch.GENERATOR_KWH] = year["generator_kwh"]
+        totals[:, dispatch.RUN_HOURS] = totals[:, dispatch.WORST_HOURS] = year["generator_hours"]
+        totals[:, dispatch.UNMET_KWH] = totals[:, dispatch.WORST_UNMET_KWH] = year["unmet_kwh"]
+        totals[:, dispatch.DRAWN_KWH] = 365 * self.design.bank.kwh * self.design.bank.depth_of_discharge
+        totals[:, dispatch.WORST_DAY_KWH] = (self._flows["asked_kwh"] / DAYS_IN_MONTH).max(axis=1)
+        totals[:, dispatch.WORST_FOSSIL_SHARE] = np.minimum(year["generator_kwh"] / served_kwh, 1)
+        return totals
+
+    def months(self) -> dict[str, Floats]:
+        return {name: flow[0] for name, flow in self._flows.items() if name != "asked_kwh"}

@@ -1,0 +1,128 @@
+"""The supply that a design is measured against: a generator alone, the grid, or some of each."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from pvopt.models import wiring
+from pvopt.models.cables import wires
+from pvopt.models.case import Case
+from pvopt.models.design import Design, Genset
+from pvopt.models.evaluation import Evaluation
+from pvopt.models.generator import GASES_PER_LITRE, Gases, fuel_l
+from pvopt.models.products import Generator
+from pvopt.models.records import HOURS, MONTH_OF_HOUR, Floats
+from pvopt.models.settings import Grid, Requirements
+
+
+@dataclass(frozen=True)
+class Reference:
+    cost_per_kwh: float  # levelised, in today's money
+    gases_per_kwh: Gases
+
+
+def grid_bill(grid: Grid, hourly_kw: Floats) -> float:
+    """A year's energy and demand charges."""
+    at_peak = np.isin(np.arange(HOURS) % 24, grid.peak_hours)
+    prices = np.where(at_peak, grid.price if grid.peak_price is None else grid.peak_price, grid.price)
+    peaks_kw = sum(hourly_kw[month == MONTH_OF_HOUR].max() for month in range(12))
+    return float(prices @ hourly_kw + grid.demand_charge * peaks_kw)
+
+
+def least_fuel_l(case: Case, generator: Generator) -> float:
+    """What a generator that carries the load alone burns in the lightest year, at least."""
+    load_kw = case.demand.hourly_kw
+    running = load_kw > 1e-6
+    kwh = (running * np.maximum(load_kw, generator.min_load * generator.power_kw)).sum(axis=1)
+    return float(fuel_l(generator.no_load_l_per_h, generator.fuel_l_per_kwh, running.sum(axis=1), kwh).min())
+
+
+def cheapest_alone(
+    case: Case, designs: Iterable[Design], cost: Callable[[Design], float], cost_per_l: float
+) -> Design | None:
+    """The best of some generator-only designs. `cost` is infinite for one that fails.
+
+    `cost_per_l` is what a litre a year adds to it, which spares simulating the sets that are far too large.
+    """
+    best, best_cost = None, math.inf
+    sets = [(design.genset.generator, design) for design in designs if design.genset]
+    sets = [(generator, design) for generator, design in sets if generator.power_kw >= case.demand.peak_kw]
+    floors = {generator.name: cost_per_l * least_fuel_l(case, generator) for generator, _ in sets}
+    for generator, design in sorted(sets, key=lambda pair: floors[pair[0].name]):
+        if floors[generator.name] < best_cost and (found := cost(design)) < best_cost:
+            best, best_cost = design, found
+    return best
+
+
+@lru_cache(maxsize=2)
+def generator_alone(case: Case) -> Design | None:
+    """The cheapest generator in the whole catalogue that carries the load by itself."""
+    cables, max_drop, timeline = case.catalogue.cables, case.requirements.max_voltage_drop, case.timeline
+    feeds = wires(wiring.load_run(case), cables, max_drop)
+    designs = [
+        Design(feed, genset=Genset(generator, lead))
+        for generator in case.catalogue.generators
+        for lead in wires(wiring.generator_run(case, generator), cables, max_drop)[:1]
+        for feed in feeds
+    ]
+
+    def cost(design: Design) -> float:
+        trial = Evaluation(_plain(case), design)
+        return math.inf if trial.failures else trial.flows.lifecycle_cost
+
+    rising = timeline.fuel_rise * timeline.prices * timeline.discount
+    return cheapest_alone(case, designs, cost, timeline.fuel_price * rising[1:].sum())
+
+
+@lru_cache(maxsize=2)
+def _plain(case: Case) -> Case:
+    """The case without the subsidy and the wishes that belong to the solar project."""
+    changes = {
+        "requirements": Requirements(max_voltage_drop=case.requirements.max_voltage_drop),
+        "economics": case.economics.model_copy(update={"subsidy_fraction": 0}),
+    }
+    return replace(case, settings=case.settings.model_copy(update=changes))
+
+
+def _generator_reference(case: Case) -> Reference | None:
+    design = generator_alone(case)
+    if design is None or design.genset is None:
+        return None
+    alone = Evaluation(_plain(case), design)
+    litres_per_kwh = alone.yearly_fuel_l.sum() / alone.flows.served_kwh.sum()
+    return Reference(
+        alone.flows.lcoe or 0, GASES_PER_LITRE[design.genset.generator.fuel].times(litres_per_kwh)
+    )
+
+
+def _grid_reference(case: Case, grid: Grid) -> Reference:
+    gases = Gases(grid.co2_kg_per_kwh, grid.ch4_kg_per_kwh, grid.n2o_kg_per_kwh)
+    return Reference(grid_bill(grid, case.demand.hourly_kw[0]) / case.demand.kwh[0], gases)
+
+
+@lru_cache(maxsize=2)
+def reference(case: Case) -> Reference | None:
+    """None where it takes a generator and the catalogue has none that can carry the load."""
+    kind, grid = case.economics.reference, case.economics.grid
+    if kind == "generator" or grid is None:
+        return _generator_reference(case)
+    mains = _grid_reference(case, grid)
+    if kind == "grid":
+        return mains
+    if (backup := _generator_reference(case)) is None:
+        return None
+    return Reference(
+        grid.share * mains.cost_per_kwh + (1 - grid.share) * backup.cost_per_kwh,
+        mains.gases_per_kwh.times(grid.share).plus(backup.gases_per_kwh.times(1 - grid.share)),
+    )
+
+
+def value_per_kwh(case: Case) -> float | None:
+    """What a kWh served earns: the tariff, or else what the reference supply would have cost."""
+    if case.economics.tariff is not None:
+        return case.economics.tariff
+    supply = reference(case)
+    return supply.cost_per_kwh if supply else None

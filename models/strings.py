@@ -1,0 +1,71 @@
+"""What a string of modules may look like on a controller, and how many the controller takes."""
+
+import math
+
+from pvopt.models.products import Controller, Module, Mount
+from pvopt.models.sun import Sun
+
+WORKING_VOLTAGE = 1.1  # the bank's voltage while it charges, over the bus's nominal voltage
+ABSORPTION_VOLTAGE = 1.2  # and at the end of the charge
+MPPT_HEADROOM_V = 5.0  # a step-down tracker starts this far above the bank
+STC_C = 25.0
+
+
+def cold_voc_v(module: Module, coldest_c: float) -> float:
+    """Open-circuit voltage at dawn on the coldest day, when the cell is as cold as the air."""
+    return module.voc_v * (1 + module.voc_coeff_per_k * (coldest_c - STC_C))
+
+
+def hot_vmp_v(module: Module, cell_c: float) -> float:
+    """Working voltage in the heat. Power is voltage times current, so the coefficients subtract."""
+    return module.vmp_v * (1 + (module.power_coeff_per_k - module.isc_coeff_per_k) * (cell_c - STC_C))
+
+
+def voltage_window_v(module: Module, controller: Controller, bus_voltage_v: float) -> tuple[float, float]:
+    """The least hot Vmp and the greatest cold Voc of a string."""
+    if controller.kind == "pwm":
+        least = WORKING_VOLTAGE * bus_voltage_v
+    else:
+        least = ABSORPTION_VOLTAGE * bus_voltage_v + MPPT_HEADROOM_V
+    return max(least, controller.min_vmp_v), min(controller.max_voc_v, module.max_system_v)
+
+
+def series_lengths(module: Module, controller: Controller, bus_voltage_v: float, sun: Sun) -> range:
+    least_v, most_v = voltage_window_v(module, controller, bus_voltage_v)
+    hot_v = hot_vmp_v(module, sun.hottest_cell_c(module))
+    if hot_v <= 0:
+        return range(0)
+    return range(math.ceil(least_v / hot_v), math.floor(most_v / cold_voc_v(module, sun.coldest_c)) + 1)
+
+
+def output_kw(controller: Controller, bus_voltage_v: float) -> float:
+    """Where the controller clips."""
+    return controller.max_charge_a * WORKING_VOLTAGE * bus_voltage_v / 1000
+
+
+def max_input_a(controller: Controller) -> float:
+    """A PWM switch passes the array's current straight on, so its charge rating limits that too."""
+    if controller.kind == "pwm":
+        return min(controller.max_isc_a, controller.max_charge_a)
+    return controller.max_isc_a
+
+
+def max_array_w(controller: Controller, bus_voltage_v: float, oversize: float) -> float:
+    if controller.kind == "pwm" and controller.max_pv_w is None:
+        return math.inf
+    return controller.max_pv_w or oversize * 1000 * output_kw(controller, bus_voltage_v)
+
+
+def strings_per_controller(
+    module: Module, in_series: int, controller: Controller, bus_voltage_v: float, oversize: float
+) -> int:
+    by_power = max_array_w(controller, bus_voltage_v, oversize) / (in_series * module.power_w)
+    return math.floor(min(max_input_a(controller) / module.isc_a, by_power) + 1e-9)
+
+
+def modules_per_unit(mount: Mount, module: Module) -> int:
+    """Modules that one mount unit carries; 0 where the module is too large for it."""
+    limits = [] if mount.capacity_modules is None else [mount.capacity_modules]
+    if mount.capacity_m2 is not None:
+        limits.append(math.floor(mount.capacity_m2 / module.area_m2 + 1e-9))
+    return min(limits, default=1)

@@ -1,0 +1,84 @@
+"""The five cable runs of a system: their currents, and the share of the energy that they lose."""
+
+from typing import NamedTuple
+
+from pvopt.models.cables import Run, Wire
+from pvopt.models.case import Case
+from pvopt.models.design import Design, Inverters
+from pvopt.models.products import Controller, Generator, Inverter, Module
+from pvopt.models.settings import RunName
+
+POWER_FACTOR = 0.9
+THREE_PHASE_ABOVE_KW = 15.0
+PV_LOSS_WEIGHT = 0.7  # the string's current weighted by energy, over its rated current
+
+
+class Circuit(NamedTuple):
+    name: RunName
+    run: Run
+    wire: Wire
+    copies: int
+
+
+def pv_run(case: Case, module: Module, in_series: int) -> Run:
+    return Run(
+        case.system.pv_cable_m,
+        in_series * module.vmp_v,
+        module.imp_a,
+        module.isc_a,
+        case.sun.hottest_c,
+        min_section_mm2=case.system.min_pv_cable_mm2,
+    )
+
+
+def controller_run(case: Case, controller: Controller, bus_voltage_v: float) -> Run:
+    amps = controller.max_charge_a
+    return Run(case.system.controller_cable_m, bus_voltage_v, amps, amps, case.sun.hottest_c)
+
+
+def battery_run(case: Case, inverter: Inverter) -> Run:
+    amps = max(inverter.power_w / inverter.efficiency / inverter.bus_voltage_v, inverter.charger_a)
+    return Run(case.system.battery_cable_m, inverter.bus_voltage_v, amps, amps, case.sun.hottest_c)
+
+
+def generator_run(case: Case, generator: Generator) -> Run:
+    return _ac_run(case, case.system.generator_cable_m, generator.power_kw)
+
+
+def load_run(case: Case) -> Run:
+    return _ac_run(case, case.system.ac_cable_m, case.demand.peak_kw)
+
+
+def _ac_run(case: Case, length_m: float, power_kw: float) -> Run:
+    phases = case.system.phases or (3 if case.demand.peak_kw > THREE_PHASE_ABOVE_KW else 1)
+    amps = 1000 * power_kw / (phases * case.system.ac_voltage_v * POWER_FACTOR)
+    return Run(length_m, case.system.ac_voltage_v, amps, amps, case.sun.hottest_c, phases)
+
+
+def circuits(case: Case, design: Design) -> list[Circuit]:
+    found = []
+    if array := design.array:
+        layout = array.layout
+        link = controller_run(case, layout.controller, design.bus_voltage_v)
+        found.append(Circuit("pv", pv_run(case, layout.module, layout.in_series), layout.wire, array.strings))
+        found.append(Circuit("controller", link, layout.controller_wire, array.controllers))
+    if units := design.inverters:
+        found.append(Circuit("battery", battery_run(case, units.inverter), units.wire, units.count))
+    if genset := design.genset:
+        found.append(Circuit("generator", generator_run(case, genset.generator), genset.wire, 1))
+    return [*found, Circuit("ac", load_run(case), design.ac_wire, 1)]
+
+
+def pv_loss(run: Run, wire: Wire) -> float:
+    return min(PV_LOSS_WEIGHT * run.drop(wire), 0.9)
+
+
+def battery_loss(case: Case, units: Inverters) -> float:
+    inverter, run = units.inverter, battery_run(case, units.inverter)
+    amps = 1000 * case.demand.loss_weighted_kw / (units.count * inverter.efficiency * run.voltage_v)
+    return min(run.drop(units.wire) * amps / run.current_a, 0.9)
+
+
+def load_loss(case: Case, wire: Wire) -> float:
+    at_peak = load_run(case).drop(wire) / POWER_FACTOR
+    return at_peak * case.demand.loss_weighted_kw / case.demand.peak_kw
