@@ -1,0 +1,138 @@
+"""A case file, and the files that it names, in; a Case out."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from pvopt.errors import Fault, InputError
+from pvopt.inputs.catalogue import load_catalogue
+from pvopt.inputs.consistency import name_faults, settings_faults
+from pvopt.inputs.load import load_demand
+from pvopt.inputs.overrides import overridden
+from pvopt.inputs.schema import validated
+from pvopt.inputs.text import read_text
+from pvopt.inputs.weather import load_weather
+from pvopt.models.case import Case
+from pvopt.models.load import LoadSettings
+from pvopt.models.settings import FORMAT, CatalogueSettings, Settings
+from pvopt.models.site import Site
+from pvopt.models.sun import Sun
+
+CASE_FILE = "case.toml"
+Section = TypeVar("Section", bound=BaseModel)
+Part = TypeVar("Part")
+
+
+def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file, or the case.toml in a folder. Raises InputError with every fault that it finds."""
+    path = case_path(path)
+    document = {"name": path.resolve().parent.name if path.name == CASE_FILE else path.stem} | read_document(
+        path
+    )
+    return build_case(overridden(document, overrides or {}), path.resolve().parent, path.name)
+
+
+def case_path(path: str | os.PathLike[str]) -> Path:
+    return Path(path, CASE_FILE) if os.path.isdir(path) else Path(path)
+
+
+def with_changes(case: Case, overrides: Mapping[str, Any]) -> Case:
+    """The case with some dotted keys changed. Only the files whose settings change are read again."""
+    return build_case(overridden(as_document(case.settings), overrides), case.folder, "the case", case)
+
+
+def as_document(settings: Settings) -> dict[str, Any]:
+    """What the user gave, without the defaults."""
+    return settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(_syntax_fault(path.name, text, str(error))) from None
+    version = document.get("format", FORMAT)
+    if version != FORMAT:
+        newer = isinstance(version, int) and version > FORMAT
+        remedy = "Upgrade pvopt to read it." if newer else f"Write format = {FORMAT}."
+        raise InputError(Fault(f"{path.name}, key format", f"Format {version!r} is unknown.", remedy))
+    return document
+
+
+def _syntax_fault(name: str, text: str, message: str) -> Fault:
+    found = re.search(r" \(at line (\d+), column \d+\)", message)
+    if not found:
+        return Fault(name, f"This is not valid TOML: {message}.")
+    line = text.split("\n")[int(found[1]) - 1].strip()
+    remedies = {
+        r"[“”‘’]": 'Use straight quotes (").',
+        r"\\": "In a path, use / or put it in 'single quotes'.",
+        r"=\s*-?[\d.]+\s*%": "Shares are fractions: write 8 % as 0.08.",
+        r"=\s*-?\d+,\d": "Use a decimal point and no thousands separator.",
+        r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
+        r"=\s*[^\W\d]": 'Put text in "quotes".',
+        r"[\u00a0\u2212\u2013]": "Retype the line: it holds a special space or dash.",
+    }
+    remedy = next((remedy for sign, remedy in remedies.items() if re.search(sign, line)), "")
+    return Fault(
+        f"{name}, line {found[1]}",
+        f"`{line[:80]}` is not valid TOML ({message[: found.start()].lower()}).",
+        remedy,
+    )
+
+
+def build_case(document: dict[str, Any], folder: Path, name: str, earlier: Case | None = None) -> Case:
+    """Sound tables are read even where others are faulty, so that all faults are reported at once."""
+    settings, faults = validated(document, name)
+
+    def read(model: type[Section], key: str, reader: Callable[[Section], Part]) -> Part | None:
+        try:
+            if key in document or key == "catalogue":
+                return reader(model.model_validate(document.get(key, {})))
+        except InputError as error:
+            faults.extend(_in_file(fault, key, name) for fault in error.faults)
+        except ValidationError:  # already among the faults
+            pass
+        return None
+
+    def same(*keys: str) -> bool:
+        return bool(
+            earlier and settings and all(getattr(earlier.settings, k) == getattr(settings, k) for k in keys)
+        )
+
+    currency = str(document.get("currency", "USD"))
+    sun = (
+        earlier.sun
+        if earlier and same("site")
+        else read(Site, "site", lambda s: Sun(load_weather(s, folder), s))
+    )
+    offset_h = sun.weather.utc_offset_h if sun else None
+    if earlier and same("load") and offset_h == earlier.weather.utc_offset_h:
+        load = earlier.load
+    else:
+        load = read(LoadSettings, "load", lambda section: load_demand(section, folder, offset_h))
+    if earlier and same("catalogue", "currency"):
+        catalogue = earlier.catalogue
+    else:
+        catalogue = read(
+            CatalogueSettings, "catalogue", lambda section: load_catalogue(section, folder, currency)
+        )
+    if settings:
+        faults += settings_faults(settings, name)
+        faults += name_faults(settings, catalogue, name) if catalogue else []
+    if faults or not (settings and sun and load and catalogue):
+        raise InputError(*faults)
+    return Case(settings, sun, load, catalogue, folder)
+
+
+def _in_file(fault: Fault, key: str, name: str) -> Fault:
+    """A fault that names only a key gets the case file's name too."""
+    if re.fullmatch(rf"\[?{key}\]?(\.(?!csv|tsv|txt|xlsx|epw|json)[^,]*)?", fault.where):
+        return Fault(f"{name}, key {fault.where}", fault.problem, fault.remedy)
+    return fault

@@ -1,0 +1,94 @@
+"""Faults that lie between the keys of a case, or between the case and its catalogue."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from pvopt.errors import Fault, did_you_mean
+from pvopt.inputs.schema import where
+from pvopt.models.assemble import NONE, split_wire
+from pvopt.models.products import Catalogue, MountKind, matches
+from pvopt.models.settings import DesignSettings, Economics, Settings
+
+TABLES = {
+    "module": "modules",
+    "controller": "controllers",
+    "mount": "mounts",
+    "battery": "batteries",
+    "inverter": "inverters",
+    "generator": "generators",
+}
+CLASSES = ("lithium", "lead-acid", "mppt", "pwm", "diesel", "petrol", "trackers", *get_args(MountKind))
+
+
+def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
+    def fault(key: str, problem: str, remedy: str) -> Fault:
+        return Fault(where(name, (key,)), problem, remedy)
+
+    economics, pin, generator = settings.economics, settings.pin, settings.requirements.generator
+    if economics.capm and "discount_rate" in economics.model_fields_set:
+        yield fault("economics.capm", "discount_rate and capm both set the discount rate.", "Keep one.")
+    if economics.reference != "generator" and economics.grid is None:
+        yield fault(
+            "economics.reference",
+            f'"{economics.reference}" needs the grid\'s prices.',
+            "Add [economics.grid] with price.",
+        )
+    if (
+        settings.currency.upper() != "USD"
+        and "fuel_price" not in economics.model_fields_set
+        and generator != "none"
+    ):
+        problem = (
+            f"The default of {Economics().fuel_price:g} is in USD, and the case is in {settings.currency}."
+        )
+        yield fault("economics.fuel_price", problem, "Give the price of a litre.")
+    if (generator, pin.generator) == ("required", NONE) or (
+        generator == "none" and pin.generator not in (None, NONE)
+    ):
+        yield fault(
+            "pin.generator",
+            f'"{pin.generator}" contradicts requirements.generator = "{generator}".',
+            "Change one.",
+        )
+    if not settings.system.load_following and not settings.system.setpoints:
+        yield fault(
+            "system.setpoints", "With load_following off, no controller is left.", "Give a set-point."
+        )
+    for key, wanted in _designs(settings):
+        if wanted.dispatch == "load_following" and wanted.setpoint is not None:
+            yield fault(f"{key}.setpoint", "Load following has no set-point.", "Remove one of the two.")
+
+
+def _designs(settings: Settings) -> Iterator[tuple[str, DesignSettings]]:
+    yield "pin", settings.pin
+    if settings.design:
+        yield "design", settings.design
+    yield from ((f"designs.{name}", wanted) for name, wanted in settings.designs.items())
+
+
+def name_faults(settings: Settings, catalogue: Catalogue, name: str) -> Iterator[Fault]:
+    def unknown(key: str, text: str, what: str, known: list[str]) -> Fault:
+        remedy = did_you_mean(text, known) or "`pvopt catalogue list` shows the names."
+        return Fault(where(name, (key,)), f'The catalogue has no {what} named "{text}".', remedy)
+
+    cables = [cable.name for cable in catalogue.cables]
+    for key, wanted in _designs(settings):
+        for part, kind in TABLES.items():
+            known = [product.name for product in getattr(catalogue, kind)]
+            if (text := getattr(wanted, part)) not in (None, NONE, *known):
+                yield unknown(f"{key}.{part}", text, part, known)
+        for run, text in wanted.cables.items():
+            if text not in cables and split_wire(text)[1] not in cables:
+                yield unknown(f"{key}.cables.{run}", text, "cable", cables)
+    products = catalogue.products()
+    names = [product.name for product in products]
+    for text in settings.owned:
+        if text in cables:
+            yield Fault(
+                where(name, ("owned", text)), "Cable cannot be marked as owned.", "Lower its price instead."
+            )
+        elif text not in names:
+            yield unknown("owned", text, "product", names)
+    for pattern in settings.exclude:
+        if pattern.casefold() not in CLASSES and not any(matches(product, pattern) for product in products):
+            yield unknown("exclude", pattern, "product", [*names, *CLASSES])

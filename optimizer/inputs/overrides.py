@@ -1,0 +1,73 @@
+"""Dotted keys, as `--set`, sweeps and batches use them to change a case."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pvopt.errors import Fault, InputError
+
+_PART = re.compile(r'"([^"]*)"|\'([^\']*)\'|([^.]+)')
+_TEXT_KEYS = ("name", "currency")
+
+
+def parse_assignments(texts: Iterable[str]) -> dict[str, Any]:
+    """KEY=VALUE pairs. A value is read as in TOML, or else as text."""
+    found, faults = {}, []
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if equals and key:
+            parsed = parse_value(value)
+            found[key] = value if key in _TEXT_KEYS and not isinstance(parsed, str) else parsed
+        else:
+            faults.append(
+                Fault(f"--set {text}", "This is not KEY=VALUE.", "Write it like economics.fuel_price=1.5.")
+            )
+    if faults:
+        raise InputError(*faults)
+    return found
+
+
+def parse_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return float(text) if re.fullmatch(r"[-+]?(\.\d+|\d+\.)", text) else text
+
+
+def key_path(key: str) -> list[str]:
+    """The parts of a dotted key. A product's name may hold dots without quotes."""
+    parts = ["".join(match) for match in _PART.findall(key)] or [key]
+    if parts[:2] == ["catalogue", "products"] and len(parts) > 4:
+        return [*parts[:2], ".".join(parts[2:-1]), parts[-1]]
+    return [parts[0], ".".join(parts[1:])] if parts[0] == "owned" and len(parts) > 2 else parts
+
+
+def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A changed copy. None or an empty text removes a key; a number in a key counts list items from 1."""
+    document = copy.deepcopy(document)
+    for key, value in overrides.items():
+        *parents, last = key_path(key)
+        holder: Any = document
+        for part in parents:
+            holder = (
+                holder.setdefault(part, {}) if isinstance(holder, dict) else holder[_index(holder, part, key)]
+            )
+        if not isinstance(holder, dict):
+            holder[_index(holder, last, key)] = value
+        elif value is None or (isinstance(value, str) and not value):
+            holder.pop(last, None)
+        else:
+            holder[last] = value
+    return document
+
+
+def _index(holder: object, part: str, key: str) -> int:
+    if not isinstance(holder, list):
+        raise InputError(Fault(key, f'There is a value, not a table, before "{part}".', "Check the key."))
+    if not (part.isdecimal() and 1 <= int(part) <= len(holder)):
+        raise InputError(
+            Fault(key, f'"{part}" is not an item of this list.', f"Use a number from 1 to {len(holder)}.")
+        )
+    return int(part) - 1
