@@ -1,0 +1,242 @@
+"""Every array on one bus up to a size, cut down to those that no other beats."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pvopt.models import plant, strings
+from pvopt.models.bill import retilt_cost
+from pvopt.models.design import Array
+from pvopt.models.products import Mount, Product
+from pvopt.models.records import Floats, Ints
+from pvopt.models.site import Orientation
+from pvopt.options.exposure import Exposure, Exposures
+from pvopt.options.frontier import frontier
+from pvopt.options.layouts import Layouts
+from pvopt.options.offer import Offer
+from pvopt.options.parts import Table, stack, take
+from pvopt.options.pricing import Pricing
+
+CHUNK_ROWS = 400_000  # arrays listed at a time, which bounds the memory
+
+
+class Arrays:
+    """Sizes are in kW at the bus under standard test conditions."""
+
+    def __init__(self, offer: Offer, pricing: Pricing, bus_v: float, exposures: Exposures) -> None:
+        self.offer, self.pricing = offer, pricing
+        layouts = Layouts(offer, pricing, bus_v)
+        self.layouts, self.table = layouts.items, layouts.table
+        self.module = self.table["module"].astype(int)
+        kinds = {"pwm" if pwm else "mppt" for pwm in np.unique(self.table["pwm"])}
+        self.exposures = [exposures[facing, kind] for kind in sorted(kinds) for facing in offer.facings]
+        self.ageing = np.array([plant.ageing(offer.case, module) for module in offer.modules])
+        self.module_m2 = np.array([module.area_m2 for module in offer.modules])
+        self._budgeted = offer.case.requirements.budget is not None
+
+    @cached_property
+    def per_unit(self) -> dict[str, Floats]:
+        """By mount, how many of each module a unit carries."""
+        modules = self.offer.modules
+        return {
+            m.name: np.array([strings.modules_per_unit(m, module) for module in modules], float)
+            for m in self.offer.mounts
+        }
+
+    @cached_property
+    def string_range(self) -> tuple[Floats, Floats]:
+        """The fewest and the most strings of each layout that the pins and the limits allow."""
+        pin, case, length = self.offer.pin, self.offer.case, self.table["length"]
+        least = np.full(len(length), float(pin.controllers or 1))
+        most = self.table["fits"] * min(pin.controllers or math.inf, case.system.max_controllers)
+        most *= (pin.controllers or 0) <= case.system.max_controllers
+        for count in (pin.strings, pin.modules and pin.modules / length):
+            if count is not None:
+                least, most = np.maximum(least, count), np.minimum(most, count)
+        if pin.mount_units and self.per_unit:
+            most = np.minimum(
+                most, pin.mount_units * np.max(list(self.per_unit.values()), axis=0)[self.module] // length
+            )
+        if (area_m2 := case.requirements.max_area_m2) is not None:
+            most = np.minimum(most, np.floor(area_m2 / (length * self.module_m2[self.module]) + 1e-9))
+        return least, most
+
+    @property
+    def most_kw(self) -> float:
+        return float((self.string_range[1] * self.table["kw"]).max(initial=0))
+
+    @property
+    def counted(self) -> bool:
+        """Whether a pinned count leaves so few arrays that all are listed."""
+        pin = self.offer.pin
+        return bool(pin.modules or pin.strings or pin.controllers or pin.mount_units)
+
+    def listed(self, limit_kw: float, hourly: bool) -> Table:
+        """Arrays up to the first of each layout that reaches the limit.
+
+        Only an hourly model sees clipping, so only there do controllers beyond the fewest count.
+        """
+        least, most = self.string_range
+        if not self.counted:
+            most = np.minimum(most, np.ceil(limit_kw / self.table["kw"]))
+        counts = np.maximum(most - least + 1, 0).astype(int)
+        if not counts.any():
+            return {}
+        chunks = np.array_split(np.arange(len(counts)), math.ceil(3 * counts.sum() / CHUNK_ROWS))
+        wired = stack([self._unbeaten(self._wired(rows, counts[rows], hourly), hourly) for rows in chunks])
+        if len(chunks) > 1:
+            wired = self._unbeaten(wired, hourly)
+        by_kind = {"mppt": take(wired, wired["pwm"] == 0), "pwm": take(wired, wired["pwm"] == 1)}
+        found = stack(
+            [self._mounted(by_kind[e.kind], place, hourly) for place, e in enumerate(self.exposures)]
+        )
+        return found if len(found["cost"]) else {}
+
+    def make(self, listed: Table, row: int) -> Array:
+        layout, count, controllers, mount, exposure = (
+            int(listed[name][row]) for name in ("layout", "strings", "controllers", "mount", "exposure")
+        )
+        return Array(
+            self.layouts[layout],
+            count,
+            controllers,
+            self.offer.mounts[mount],
+            self.exposures[exposure].orientation,
+        )
+
+    def _wired(self, rows: Ints, counts: Ints, hourly: bool) -> Table:
+        """Modules, wires and controllers, still without a mount."""
+        columns, offer = self.table, self.offer
+        layout, step = _spread(rows, counts)
+        count = self.string_range[0][layout] + step
+        controllers = np.maximum(np.ceil(count / columns["fits"][layout]), offer.pin.controllers or 0)
+        if hourly and not offer.pin.controllers:
+            enough = np.ceil(count * (columns["kw"] * self._peaks / columns["clip_kw"])[layout])
+            most = np.minimum(np.minimum(enough, count), offer.case.system.max_controllers)
+            source, extra = _spread(np.arange(len(count)), np.maximum(most - controllers, 0).astype(int) + 1)
+            layout, count, controllers = layout[source], count[source], controllers[source] + extra
+        module, modules = self.module[layout], count * columns["length"][layout]
+        of_modules = self._priced(offer.modules, module, modules)
+        of_controllers = self._priced(
+            offer.controllers, columns["controller"].astype(int)[layout], controllers
+        )
+        prices = {
+            key: of_modules[key]
+            + of_controllers[key]
+            + count * columns[f"wire_{key}"][layout]
+            + controllers * columns[f"link_{key}"][layout]
+            for key in ("cost", "outlay")
+        }
+        return prices | {
+            "layout": layout,
+            "module": module,
+            "pwm": columns["pwm"][layout],
+            "strings": count,
+            "modules": modules,
+            "controllers": controllers,
+            "kw": count * columns["kw"][layout],
+            "clip_kw": controllers * columns["clip_kw"][layout],
+        }
+
+    @cached_property
+    def _peaks(self) -> Floats:
+        """Each layout's highest hour on any mount."""
+        peaks = np.zeros(len(self.module))
+        for exposure in self.exposures:
+            mine = self.table["pwm"] == (exposure.kind == "pwm")
+            peaks = np.maximum(peaks, mine * exposure.peaks[self.module])
+        return peaks
+
+    def _priced(self, products: Sequence[Product], place: Ints, count: Floats) -> Table:
+        pricing = self.pricing
+        cost, outlay, owned, saving = np.array(
+            [
+                (pricing.unit_cost(p), pricing.unit_outlay(p), pricing.owned(p), pricing.owned_saving(p))
+                for p in products
+            ]
+        ).T
+        free = np.minimum(count, owned[place]) if owned.any() else 0
+        return {"cost": count * cost[place] - free * saving[place], "outlay": (count - free) * outlay[place]}
+
+    def _unbeaten(self, wired: Table, hourly: bool) -> Table:
+        """Within each module and kind of controller. Fewer modules never need more mounts."""
+        columns = [wired["cost"], -wired["kw"], wired["modules"]]
+        columns += [wired["outlay"]] * self._budgeted + [-wired["modules"]] * bool(self.offer.pin.mount_units)
+        used_kw = np.minimum(wired["clip_kw"], wired["kw"] * self._peaks[wired["layout"]])
+        worst, best = [*columns, -wired["clip_kw"] * hourly], [*columns, -used_kw * hourly]
+        return take(wired, frontier(worst, best, (2 * wired["module"] + wired["pwm"]).astype(int)))
+
+    def _mounted(self, wired: Table, place: int, hourly: bool) -> Table:
+        exposure = self.exposures[place]
+        found = stack(
+            [
+                self._on_mount(wired, mount, exposure.orientation)
+                for mount in self.offer.facings[exposure.orientation]
+            ]
+        )
+        module = found["module"]
+        least, most = exposure.hourly_ratios if hourly else exposure.monthly_ratios
+        shared = [found["idle_kw"]] + [found["outlay"]] * self._budgeted
+        gains = [found["kw"] * aged[module] for aged in self.ageing.T[::-1]]
+        used_kw = np.minimum(found["clip_kw"], found["kw"] * exposure.peaks[module])
+        worst = [found["cost"], *(-kw * least[module] for kw in gains), *shared, -found["clip_kw"] * hourly]
+        best = [found["cost"], *(-kw * most[module] for kw in gains), *shared, -used_kw * hourly]
+        found = take(found, frontier(worst, best))
+        return found | {"exposure": np.full(len(found["cost"]), place)}
+
+    def _on_mount(self, wired: Table, mount: Mount, orientation: Orientation) -> Table:
+        per_unit = self.per_unit[mount.name][wired["module"]]
+        units = np.ceil(wired["modules"] / np.maximum(per_unit, 1))
+        allowed = (per_unit > 0) & (units == (self.offer.pin.mount_units or units))
+        if (area_m2 := self.offer.case.requirements.max_area_m2) is not None:
+            allowed &= wired["modules"] * self.module_m2[wired["module"]] * mount.spacing <= area_m2 * (
+                1 + 1e-9
+            )
+        found = wired | {
+            "cost": wired["cost"] + self.pricing.cost(mount, units) + units * self.labour(mount, orientation),
+            "outlay": wired["outlay"] + self.pricing.outlay(mount, units),
+            "idle_kw": units * mount.own_use_kwh_day / 24,
+            "mount": np.full(len(units), self.offer.mounts.index(mount)),
+        }
+        return found if allowed.all() else take(found, allowed)
+
+    def labour(self, mount: Mount, orientation: Orientation) -> float:
+        return self.pricing.annuity * retilt_cost(mount, orientation)
+
+    def least_price(self, exposure: Exposure, size_kw: Floats, key: str) -> Floats:
+        """A floor under the "cost" or "outlay" of any array of at least this size, as if parts were divisible."""
+        offer, pricing, columns = self.offer, self.pricing, self.table
+        unit = pricing.unit_cost if key == "cost" else pricing.unit_outlay
+        with np.errstate(divide="ignore", invalid="ignore"):
+            per_mount = [
+                (unit(mount) + (key == "cost") * self.labour(mount, exposure.orientation))
+                / self.per_unit[mount.name]
+                for mount in offer.facings[exposure.orientation]
+            ]
+        per_module = np.nan_to_num(per_mount, nan=np.inf, posinf=np.inf).min(axis=0) + [
+            unit(module) for module in offer.modules
+        ]
+        per_controller = (
+            np.array([unit(c) for c in offer.controllers])[columns["controller"].astype(int)]
+            + columns[f"link_{key}"]
+        )
+        per_string = (
+            columns["length"] * per_module[self.module]
+            + columns[f"wire_{key}"]
+            + per_controller / columns["fits"]
+        )
+        per_kw = (per_string / columns["kw"])[columns["pwm"] == (exposure.kind == "pwm")].min()
+        saving = pricing.owned_saving if key == "cost" else pricing.unit_outlay
+        owned = sum(
+            pricing.owned(p) * max(saving(p), 0)
+            for p in (*offer.modules, *offer.controllers, *offer.mounts)
+            if pricing.owned(p)
+        )
+        return np.maximum(per_kw * size_kw - owned, 0)
+
+
+def _spread(rows: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Each row so many times, and 0, 1, 2... beside its copies."""
+    return np.repeat(rows, counts), np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

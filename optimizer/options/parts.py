@@ -1,0 +1,124 @@
+"""Banks, inverters and generators as rows of figures, priced for the objective."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pvopt.models import battery, checks, plant, wiring
+from pvopt.models.cables import Run, Wire
+from pvopt.models.design import Bank, Genset, Inverters
+from pvopt.models.generator import DUTIES
+from pvopt.models.plant import Figures
+from pvopt.models.products import Product
+from pvopt.models.records import Floats
+from pvopt.options.pricing import Pricing
+
+Table = dict[str, Floats]  # columns of equal length
+
+
+NO_GENERATOR: Figures = dict.fromkeys(
+    (
+        "generator_kw",
+        "min_kw",
+        "charging_kw",
+        "cost",
+        "outlay",
+        "worth",
+        "renewals",
+        "no_load_l",
+        "slope_l",
+        "service",
+    ),
+    0,
+) | {"endurance": 1, "least_lives": 1, "max_hours": 0}
+
+
+def table(rows: Sequence[Figures]) -> Table:
+    return {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+
+
+def take(columns: Table, rows: np.ndarray) -> Table:
+    return {name: column[rows] for name, column in columns.items()}
+
+
+def stack(tables: Sequence[Table]) -> Table:
+    return {name: np.concatenate([part[name] for part in tables]) for name in tables[0]}
+
+
+def priced(pricing: Pricing, items: Iterable[tuple[Product, float]]) -> Figures:
+    items = list(items)
+    return {
+        "cost": sum(pricing.cost(product, count) for product, count in items),
+        "outlay": sum(pricing.outlay(product, count) for product, count in items),
+    }
+
+
+def metres(run: Run, wire: Wire, copies: int = 1) -> tuple[Product, float]:
+    return wire.cable, copies * run.conductor_m(wire)
+
+
+def conversion_row(pricing: Pricing, units: Inverters, feed: Wire) -> Figures:
+    """Inverters with their cables, from the bank to the load."""
+    case = pricing.case
+    figures = plant.conversion_figures(case, units, feed)
+    to_bank = metres(wiring.battery_run(case, units.inverter), units.wire, units.count)
+    return (
+        figures
+        | priced(pricing, [(units.inverter, units.count), to_bank, metres(wiring.load_run(case), feed)])
+        | {
+            "bus_factor": figures["load_factor"] / figures["efficiency"],
+            "peak_kw": checks.bus_kw(figures, case.demand.peak_kw),
+            "autonomy_kwh": case.requirements.autonomy_days * checks.design_day_kwh(case, figures),
+        }
+    )
+
+
+def bank_row(pricing: Pricing, bank: Bank) -> Figures:
+    figures, unit = plant.bank_figures(bank), bank.battery
+    capacities = plant.faded_kwh(pricing.case, bank)
+    delivered = capacities * figures["depth"] * figures["discharge_efficiency"]
+    return (
+        figures
+        | priced(pricing, [(unit, bank.batteries)])
+        | _wear(
+            pricing,
+            unit,
+            bank.batteries,
+            bank.batteries * battery.lifetime_kwh(unit, bank.depth_of_discharge),
+        )
+        | {f"capacity_{stage}": kwh for stage, kwh in enumerate(capacities)}
+        | {f"delivered_{stage}": kwh for stage, kwh in enumerate(delivered)}
+        | {"worn_kwh": delivered.min(), "round_trip": unit.round_trip_efficiency}
+    )
+
+
+def bank_rows(pricing: Pricing, string: Bank, counts: range) -> list[tuple[Bank, Figures]]:
+    banks = [replace(string, strings=count) for count in counts]
+    return [(bank, bank_row(pricing, bank)) for bank in banks]
+
+
+def generator_row(pricing: Pricing, genset: Genset) -> Figures:
+    generator = genset.generator
+    lead = metres(wiring.generator_run(pricing.case, generator), genset.wire)
+    return (
+        plant.generator_figures(generator)
+        | priced(pricing, [(generator, 1), lead])
+        | _wear(pricing, generator, 1, generator.life_hours)
+        | {
+            "no_load_l": generator.no_load_l_per_h,
+            "slope_l": generator.fuel_l_per_kwh,
+            "service": generator.service_per_hour,
+            "max_hours": DUTIES[generator.duty].max_hours,
+        }
+    )
+
+
+def _wear(pricing: Pricing, product: Product, count: int, endurance: float) -> Figures:
+    """`endurance` is the use, in kWh or hours, that wears out all `count` units."""
+    return {
+        "worth": count * product.price,
+        "endurance": endurance,
+        "least_lives": 1 / product.life_years,
+        "renewals": pricing.calendar_renewals(product),
+    }
