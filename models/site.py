@@ -1,16 +1,20 @@
 """The site as the case describes it, and its weather."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from pvopt.models.products import MountKind
-from pvopt.models.records import HOURS, Floats, Record, Share
+from pvopt.models.records import HOURS, Floats, Positive, Record, Share
 
 Twelve = Field(min_length=12, max_length=12)
 DailySun = Annotated[float, Field(ge=0, le=14)]
 Celsius = Annotated[float, Field(ge=-70, le=60)]
+UtcOffset = Annotated[float, Field(ge=-12, le=14)]
+Label = Literal["start", "middle", "end"]
+# Global, direct normal, diffuse and direct irradiance on the level; in-plane irradiance; PV output; air.
+Quantity = Literal["ghi", "dni", "dhi", "bhi", "poa", "pv", "temperature", "wind"]
 
 
 class Site(Record):
@@ -20,7 +24,7 @@ class Site(Record):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     altitude_m: Annotated[float, Field(ge=-500, le=9000)] | None = None
-    utc_offset_h: Annotated[float, Field(ge=-12, le=14)] | None = None  # of the load's clock
+    utc_offset_h: UtcOffset | None = None  # of the load's clock
 
     ghi_kwh_m2_day: Annotated[tuple[DailySun, ...], Twelve] | None = None
     poa_kwh_m2_day: Annotated[tuple[DailySun, ...], Twelve] | None = None
@@ -35,6 +39,21 @@ class Site(Record):
     other_losses: Annotated[float, Field(ge=0, lt=1)] = 0.05  # mismatch, shade, nameplate
     coldest_c: Celsius | None = None  # default: from the weather
     hottest_c: Celsius | None = None
+
+    # How to read the weather file, where it does not say or says wrong.
+    clock: float | str | None = None  # of its stamps: hours from UTC, "UTC", "local" or "Europe/Paris"
+    label: Label | None = None  # where a stamp lies in its interval; "middle" for instants
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    columns: dict[Quantity, str | int] | None = None  # a name, or a position from 1
+    unit: str | None = None  # of its irradiance or PV output
+    temperature_unit: Literal["C", "F", "K"] | None = None
+    pv_kwp: Positive | None = None  # the array behind its PV output
+    mount: MountKind | None = None  # behind its in-plane irradiance or PV output
+    years: tuple[int, int] | None = None  # the first and the last to use
+    max_gap_h: Annotated[int, Field(ge=0, le=744)] = 72  # the longest gap that is filled
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | int | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +90,7 @@ class Weather:
     format: str = ""
     clock: str = ""  # how the file's time stamps were understood
     synthetic: bool = False
+    located: bool = True  # False: PV output of an unknown place, and the coordinates only stand in
     notes: tuple[str, ...] = ()  # what was assumed or filled
     warnings: tuple[str, ...] = ()  # what looks wrong
 

@@ -1,0 +1,63 @@
+"""`pvopt weather`: download a year of weather."""
+
+import json
+import os
+from pathlib import Path
+
+import click
+
+
+@click.command()
+@click.option("--lat", "latitude", type=float, required=True, help="Degrees; south is negative.")
+@click.option("--lon", "longitude", type=float, required=True, help="Degrees; west is negative.")
+@click.option(
+    "--source",
+    type=click.Choice(["pvgis", "nasa"], case_sensitive=False),
+    default="pvgis",
+    show_default=True,
+    help="PVGIS's typical year, or one real year from NASA POWER.",
+)
+@click.option("--year", type=int, help="For NASA POWER.  [default: the last that is complete]")
+@click.option("--out", type=click.Path(path_type=Path), help="The file to write, or a folder for it.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@click.option("--timeout", type=float, default=60, show_default=True, help="Seconds for each attempt.")
+@click.option("--retries", type=click.IntRange(0, 10), default=3, show_default=True, help="Further attempts.")
+@click.option(
+    "--url", envvar="PVOPT_WEATHER_URL", show_envvar=True, help="A mirror's address, without a path."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+def weather(
+    latitude: float,
+    longitude: float,
+    source: str,
+    year: int | None,
+    out: Path | None,
+    force: bool,
+    timeout: float,
+    retries: int,
+    url: str | None,
+    as_json: bool,
+) -> None:
+    """Download a year of hourly weather for a site."""
+    from pvopt.inputs.weather.download import Patience, default_name, download_weather
+
+    out = out or Path()
+    path = (
+        out / default_name(latitude, longitude, source, year) if os.path.isdir(out) or not out.suffix else out
+    )
+    patience = Patience(timeout, retries)
+    found = download_weather(
+        latitude, longitude, path, source=source, year=year, overwrite=force, base_url=url, patience=patience
+    )
+    ghi_kwh_m2 = None if found.ghi_w_m2 is None else float(found.ghi_w_m2.sum()) / 1000 / found.years
+    if as_json:
+        summary = {"file": str(path), "format": found.format, "ghi_kwh_m2": ghi_kwh_m2}
+        click.echo(json.dumps(summary | {"notes": list(found.notes), "warnings": list(found.warnings)}))
+        return
+    click.echo(
+        f"Saved {path}: {found.format}" + (f", GHI {ghi_kwh_m2:,.0f} kWh/m² a year." if ghi_kwh_m2 else ".")
+    )
+    for warning in found.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    click.echo("To use it, put this under [site] in a case in the same folder:")
+    click.echo(f"weather = {json.dumps(path.name, ensure_ascii=False)}")

@@ -1,0 +1,136 @@
+"""Which of a table's columns hold the sun, the air temperature and the wind."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from pvopt.errors import Fault, InputError, did_you_mean
+from pvopt.inputs.table import Table, quoted
+from pvopt.inputs.units import key
+from pvopt.inputs.weather import units
+from pvopt.models.site import Quantity, Site
+
+# As `key` spells them, the surest first.
+_NAMES: dict[Quantity, str] = {
+    "ghi": """ghi gh allskysfcswdwn shortwaveradiation shortwaveradiationinstant shortwaveradiationsum
+        globalhorizontalirradiance globalhorizontalradiation globalhorizontalirradiation globalhorizontal
+        globhor gglobhor radiationsurface swgdn ssrd rsds hhm hh globalirradiance globalradiation global
+        globalsolarradiation globalstrahlung solarirradiance solarradiation solarrad irradiance irradiation
+        insolation radiation peaksunhours""",
+    "dni": """dni dn gbn bni allskysfcswdni directnormalirradiance directnormalirradianceinstant
+        directnormalradiation directnormal beamnormal beamirradiance beam""",
+    "dhi": """dhi df gdh dif allskysfcswdiff diffuseradiation diffuseradiationinstant diffhor
+        diffusehorizontalirradiance diffusehorizontalradiation diffusehorizontal diffuseirradiance diffuse""",
+    "bhi": "bhi gbh ebh directradiation directradiationinstant beamhor beamhorizontal directhorizontal",
+    "poa": """poa gi poaglobal poairradiance planeofarrayirradiance planeofarray gti globaltiltedirradiance
+        globaltiltedirradianceinstant globinc inplaneirradiance inplane tiltedirradiance him hioptm""",
+    "pv": "pv ppv1k ppv pvoutput pvpower pvout pvyield dcarrayoutput acsystemoutput electricity p",
+    "temperature": """tempair airtemperature airtemp ambienttemperature ambienttemp tamb t2m temperature2m
+        temperature2mmean drybulb drybulbtemperature tdry tair ta temperature temp temperatur temperatura
+        meantemperature tavg tmean air ambient""",
+    "wind": "windspeed windspeed10m windspeed10mmean ws10m wspd windvel wind ws ws2m",
+}
+_IS_UNIT: dict[Quantity, Callable[[str], object]] = {
+    "pv": units.output_unit,
+    "temperature": units.temperature_unit,
+    "wind": units.wind_factor,
+}
+# Each set is enough to size an array. Those that leave the mount free come first.
+_ENOUGH: tuple[tuple[Quantity, ...], ...] = (("ghi",), ("dhi", "dni"), ("dhi", "bhi"), ("poa",), ("pv",))
+HORIZONTAL: tuple[Quantity, ...] = ("ghi", "dhi", "dni", "bhi")
+AIR: tuple[Quantity, ...] = ("temperature", "wind")
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
+
+
+class Column(NamedTuple):
+    at: int
+    unit: str  # "" where the table states none
+
+
+def find_columns(table: Table, site: Site) -> dict[Quantity, Column]:
+    """The columns to read, the sun's first. A column that the case names outranks any found by its header."""
+    named = _named_columns(table, site)
+    taken = {column.at for column in named.values()}
+    matches = {quantity: _matches(table, quantity, taken) for quantity in _NAMES}
+    present = {quantity for quantity, found in matches.items() if found} | set(named)
+    wanted = _sun_quantities(table, present, set(named)) + [each for each in AIR if each in present]
+    faults = [
+        _rivals(table, quantity, matches[quantity])
+        for quantity in wanted
+        if quantity not in named and len(matches[quantity]) > 1 and quantity != "wind"
+    ]
+    if faults:
+        raise InputError(*faults)
+    return {quantity: named.get(quantity) or matches[quantity][0] for quantity in wanted}
+
+
+def _sun_quantities(table: Table, present: set[Quantity], named: set[Quantity]) -> list[Quantity]:
+    for quantity in ("pv", "poa"):
+        if quantity in named and not named.intersection(HORIZONTAL):
+            return [quantity]
+    enough = next((each for each in _ENOUGH if present.issuperset(each)), None)
+    if enough is None:
+        listed = ", ".join(quoted(table.label(at)) for at in range(min(len(table.header), 12)))
+        raise InputError(
+            Fault(
+                table.name,
+                f"It has no irradiance: no column of GHI, of DNI with DHI, of in-plane irradiance or of PV "
+                f"output is among {listed}.",
+                'Download it again with solar radiation, or name the column: site.columns = { ghi = "NAME" } '
+                "(or poa, pv; a position from 1 also serves).",
+            )
+        )
+    return [each for each in HORIZONTAL if each in present] if enough[0] in HORIZONTAL else list(enough)
+
+
+def _named_columns(table: Table, site: Site) -> dict[Quantity, Column]:
+    named, faults = {}, []
+    for quantity, name in (site.columns or {}).items():
+        at = name - 1 if isinstance(name, int) else table.find(name)
+        if at is None:
+            at = next((i for i, text in enumerate(table.header) if _bare(text) == key(str(name))), None)
+        if at is None or not 0 <= at < len(table.header):
+            remedy = did_you_mean(str(name), table.header) or f"It has {len(table.header)} columns."
+            faults.append(Fault(f"site.columns.{quantity}", f'{table.name} has no column "{name}".', remedy))
+        else:
+            named[quantity] = Column(at, _stated_unit(table, at, quantity))
+    if faults:
+        raise InputError(*faults)
+    return named
+
+
+def _matches(table: Table, quantity: Quantity, taken: set[int]) -> list[Column]:
+    """The columns that bear the surest name present; one with a remark in brackets only as a last resort."""
+    names = _NAMES[quantity].split()
+    ranks = {}
+    for at, header in enumerate(table.header):
+        unit = _stated_unit(table, at, quantity)
+        plain = key(header).removesuffix(key(unit))
+        spellings = (plain, plain.removesuffix("in") if unit else plain, _bare(header))
+        found = [(names.index(name), name != plain) for name in spellings if name in names]
+        if found and at not in taken and any(table.columns[at]):
+            ranks[Column(at, unit)] = min(found)
+    return [column for column, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _bare(header: str) -> str:
+    return key(_BRACKETS.sub("", header))
+
+
+def _stated_unit(table: Table, at: int, quantity: Quantity) -> str:
+    is_unit = _IS_UNIT.get(quantity, units.sun_unit)
+    return next(filter(is_unit, _unit_places(table, at)), "")
+
+
+def _unit_places(table: Table, at: int) -> Iterator[str]:
+    """What stands in brackets, then the header's last words, then what stands beside the numbers."""
+    header = table.header[at][:200]
+    yield from (inside[1:-1] for inside in reversed(_BRACKETS.findall(header)))
+    yield from (header[gap.end() :] for gap in re.finditer(r"[\s_,:]+", header))
+    yield table.unit(at)
+
+
+def _rivals(table: Table, quantity: Quantity, found: list[Column]) -> Fault:
+    listed = " and ".join(f"{column.at + 1} ({table.label(column.at)})" for column in found)
+    remedy = f"Choose one: site.columns = {{ {quantity} = {found[0].at + 1} }}."
+    return Fault(table.name, f"Columns {listed} may each be the {quantity}.", remedy)

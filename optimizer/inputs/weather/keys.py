@@ -1,0 +1,59 @@
+"""The [site] table checked as a whole, before any file is opened."""
+
+from collections.abc import Iterator
+
+from pvopt.errors import Fault, InputError
+from pvopt.inputs.weather import units, zones
+from pvopt.models.site import Site
+from pvopt.models.synthetic import SOURCES
+
+FILE_KEYS = (
+    *("clock", "label", "date_order", "columns", "unit", "temperature_unit", "pv_kwp", "mount", "years"),
+    *("encoding", "decimal", "sheet"),
+)
+
+
+def check_site(site: Site) -> None:
+    if faults := [*_source_faults(site), *_value_faults(site)]:
+        raise InputError(*faults)
+
+
+def _source_faults(site: Site) -> Iterator[Fault]:
+    given = [key for key in ("weather", *SOURCES) if getattr(site, key) is not None]
+    if not given:
+        remedy = (
+            'Set weather = "FILE" (`pvopt weather` downloads one), or give latitude, longitude and twelve '
+            "values of ghi_kwh_m2_day, poa_kwh_m2_day or cloud_cover."
+        )
+        yield Fault("site", "It gives no sun.", remedy)
+    elif len(given) > 1:
+        yield Fault("site", f"It gives the sun more than once: {' and '.join(given)}.", "Keep one.")
+    elif site.weather is None:
+        if site.latitude is None:
+            remedy = "Give it in degrees; south is negative."
+            yield Fault("site.latitude", f"It is missing, and {given[0]} needs it.", remedy)
+        for key in FILE_KEYS:
+            if getattr(site, key) is not None:
+                yield Fault(f"site.{key}", "It describes a weather file, and none is named.", "Remove it.")
+
+
+def _value_faults(site: Site) -> Iterator[Fault]:
+    if site.weather is not None and not site.weather.strip():
+        yield Fault("site.weather", "It is empty.", "Name a weather file.")
+    if site.coldest_c is not None and site.hottest_c is not None and site.coldest_c > site.hottest_c:
+        yield Fault(
+            "site.coldest_c", f"{site.coldest_c:g} is above hottest_c, {site.hottest_c:g}.", "Swap them."
+        )
+    if site.years and site.years[0] > site.years[1]:
+        yield Fault(
+            "site.years", f"{list(site.years)} runs backwards.", "Give the first year, then the last."
+        )
+    if site.clock not in (None, "local") and zones.parse_zone(site.clock) is None:
+        remedy = 'Give hours from UTC (-12 to 14), "UTC", "local", or a zone such as "Europe/Paris".'
+        yield Fault("site.clock", f'"{site.clock}" is not a clock.', remedy)
+    if site.unit is not None and not (units.sun_unit(site.unit) or units.output_unit(site.unit)):
+        remedy = f"Use one of {units.SUN_EXAMPLES}; for PV output, {units.OUTPUT_EXAMPLES}."
+        yield Fault("site.unit", f'"{site.unit}" is not a unit of irradiance or PV output.', remedy)
+    if site.mount in ("seasonal", "monthly"):
+        remedy = "Give horizontal irradiance to use such a mount."
+        yield Fault("site.mount", f'A file cannot describe a "{site.mount}" mount by one tilt.', remedy)

@@ -1,0 +1,121 @@
+"""The site's coordinates, zone and plane, from the case where it gives them and else from the file."""
+
+import math
+from typing import NamedTuple
+
+from pvopt.errors import Fault, InputError
+from pvopt.inputs.weather import zones
+from pvopt.inputs.weather.records import Plane, Recording, Remarks, Series
+from pvopt.models.site import Orientation, Site
+from pvopt.models.sun import WITHOUT_TILT
+from pvopt.models.sunpath import equator_azimuth_deg
+
+FAR_KM = 100
+KM_PER_DEGREE = 111.2
+_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180)}
+
+
+class Place(NamedTuple):
+    latitude: float | None
+    longitude: float | None
+    altitude_m: float
+
+
+def find_place(recording: Recording, site: Site, needed: tuple[str, ...], remarks: Remarks) -> Place:
+    """Raises InputError where a coordinate in `needed` is given by neither."""
+    name, longitude = recording.table.name, recording.longitude
+    in_file = {
+        "latitude": recording.latitude,
+        "longitude": longitude - 360 if longitude is not None and 180 < longitude <= 360 else longitude,
+    }
+    found = {key: in_file[key] if getattr(site, key) is None else getattr(site, key) for key in in_file}
+    faults = []
+    for key, value in found.items():
+        remedy = f"Set site.{key} in degrees; {'south' if key == 'latitude' else 'west'} is negative."
+        if value is None and key in needed:
+            faults.append(Fault(name, f"It gives no {key} that can be read.", remedy))
+        elif value is not None and not _RANGES[key][0] <= value <= _RANGES[key][1]:
+            faults.append(Fault(name, f"Its {key}, {value:g}, is not on Earth.", remedy))
+    if faults:
+        raise InputError(*faults)
+    if (km := _distance_km(*in_file.values(), *found.values())) > FAR_KM:
+        remarks.warnings.append(
+            f"{name} is for {in_file['latitude']:g}, {in_file['longitude']:g}, which is {km:,.0f} km from "
+            "site.latitude and site.longitude. The sun is placed by the case's coordinates."
+        )
+    altitude_m = (recording.altitude_m if site.altitude_m is None else site.altitude_m) or 0.0
+    return Place(found["latitude"], found["longitude"], altitude_m if -500 <= altitude_m <= 9000 else 0.0)
+
+
+def _distance_km(*coordinates: float | None) -> float:
+    known = [value for value in coordinates if value is not None]
+    if len(known) < 4:
+        return 0
+    north, east = known[2] - known[0], (known[3] - known[1] + 180) % 360 - 180
+    return KM_PER_DEGREE * math.hypot(north, east * math.cos(math.radians(known[2])))
+
+
+def load_zone_h(site: Site, longitude: float | None, file_zone_h: float | None, remarks: Remarks) -> float:
+    """The load's clock: the case's, else the file's local one, else the nearest to the longitude."""
+    if site.utc_offset_h is not None:
+        if longitude is not None and not zones.suits(site.utc_offset_h, longitude):
+            remarks.warnings.append(
+                f"site.utc_offset_h = {site.utc_offset_h:g} is far from local time at longitude "
+                f"{longitude:g}. Check both signs: west is negative."
+            )
+        return site.utc_offset_h
+    if file_zone_h is not None and (longitude is None or zones.suits(file_zone_h, longitude)):
+        return file_zone_h
+    if longitude is None:
+        return 0.0
+    zone_h = zones.nearest_zone_h(longitude)
+    remarks.notes.append(
+        f"The load's clock is taken to be {zones.zone_name(zone_h)}, the zone nearest the longitude. "
+        "Set site.utc_offset_h if it is another."
+    )
+    return zone_h
+
+
+def find_plane(series: Series, site: Site, latitude: float | None, remarks: Remarks) -> Orientation:
+    """The plane of a file that has no horizontal irradiance."""
+    stated = series.recording.plane or Plane()
+    what = "PV output" if series.lead == "pv" else "in-plane irradiance"
+    kind = site.mount or stated.kind
+    if kind is None:
+        remedy = 'Set site.mount to "vertical_axis", "tilted_axis", "horizontal_axis" or "dual_axis".'
+        raise InputError(Fault(series.name, f"Its {what} is for a tracker that it does not name.", remedy))
+    _refuse_other_angles(series.name, what, stated, site)
+    tilt_deg = 0.0 if kind in WITHOUT_TILT else site.tilt_deg if stated.tilt_deg is None else stated.tilt_deg
+    if tilt_deg is None and series.lead != "pv":
+        raise InputError(Fault(series.name, f"It gives no tilt for its {what}.", "Set site.tilt_deg."))
+    azimuth_deg = site.azimuth_deg if stated.azimuth_deg is None else stated.azimuth_deg % 360
+    if azimuth_deg is None:
+        azimuth_deg = equator_azimuth_deg(latitude or 0)
+    angles = "" if kind in WITHOUT_TILT else f" at {tilt_deg or 0:g}°, facing {azimuth_deg:g}°"
+    if tilt_deg is None:
+        tilt_deg, angles = (
+            float(round(abs(latitude or 0))),
+            ", at a tilt that site.tilt_deg may state",
+        )
+    remarks.notes.append(
+        f"{series.name} gives {what}, which fixes the mount: {kind.replace('_', '-')}{angles}. "
+        "To let pvopt choose, use a file with horizontal irradiance."
+    )
+    return Orientation(kind, (tilt_deg,), azimuth_deg)
+
+
+def _refuse_other_angles(name: str, what: str, stated: Plane, site: Site) -> None:
+    faults = []
+    if stated.tilt_deg is not None and not 0 <= stated.tilt_deg <= 90:
+        faults.append(
+            Fault(name, f"Its tilt, {stated.tilt_deg:g}°, is not from 0 to 90°.", "Mend its header.")
+        )
+    for key in ("tilt_deg", "azimuth_deg"):
+        asked, given = getattr(site, key), getattr(stated, key)
+        if asked is not None and given is not None and abs((asked - given + 180) % 360 - 180) > 0.5:
+            problem = f"It is {asked:g}, but the {what} in {name} holds only for {given % 360:g}°."
+            faults.append(
+                Fault(f"site.{key}", problem, "Remove it, or use a file with horizontal irradiance.")
+            )
+    if faults:
+        raise InputError(*faults)
