@@ -6,7 +6,7 @@ FOLDERS := $(shell find optimizer models catalogues runs -type d -not -name __py
 .PHONY: demo test lint bench
 
 demo: .venv/installed
-	$(BIN)/pvopt solve runs/house/case.toml --out runs/results
+	$(BIN)/pvopt solve runs/house/case.toml
 
 test: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist loadfile

@@ -35,7 +35,31 @@ def assemble(case: Case, wanted: DesignSettings) -> Design:
     if not designs:
         raise errors[-1]
     trials = [Evaluation(case, design) for design in designs]
-    return min(trials, key=lambda trial: (len(trial.failures), trial.flows.lifecycle_cost)).design
+    best = designs[0] if len(trials) == 1 else min(trials, key=_merit).design
+    for key, size in sizes(best).items():
+        if (stated := getattr(wanted, key)) is not None and not math.isclose(stated, size, rel_tol=0.02):
+            raise DesignError(f"{key} is given as {stated:g}, but the products and counts make {size:g}.")
+    return best
+
+
+def best_controlled(case: Case, design: Design, wanted: DesignSettings) -> Design:
+    """The same equipment under the best of the controller settings on offer."""
+    if not (design.bank and design.genset) or design.setpoint:
+        return design
+    points = setpoints(case, wanted, design.bank.depth_of_discharge)
+    return min((Evaluation(case, replace(design, setpoint=point)) for point in points), key=_merit).design
+
+
+def _merit(trial: Evaluation) -> tuple[int, float]:
+    return len(trial.failures), trial.flows.lifecycle_cost
+
+
+def sizes(design: Design) -> dict[str, float]:
+    return {
+        "pv_kwp": design.array.kwp if design.array else 0,
+        "battery_kwh": design.bank.kwh if design.bank else 0,
+        "generator_kw": design.genset.generator.power_kw if design.genset else 0,
+    }
 
 
 def named(products: Iterable[P], name: str, what: str) -> P:

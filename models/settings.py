@@ -106,7 +106,7 @@ class CatalogueSettings(Record):
 class DesignSettings(Record):
     """A design by names and counts. Under [pin], each key given is held; "none" leaves a part out."""
 
-    bus_voltage_v: Positive | None = None
+    bus_voltage_v: NonNegative | None = None
     module: str | None = None
     modules: Whole | None = None
     modules_in_series: Whole | None = None
@@ -126,6 +126,10 @@ class DesignSettings(Record):
     dispatch: Literal["load_following", "cycle_charging"] | None = None
     setpoint: PositiveShare | None = None
     cables: dict[RunName, str] = Field(default_factory=dict)  # "Cu 16 mm2" or "2 x Cu 70 mm2"
+    # These follow from the counts. A result's design may be pasted in whole, so they are taken and checked.
+    pv_kwp: NonNegative | None = None
+    battery_kwh: NonNegative | None = None
+    generator_kw: NonNegative | None = None
 
 
 class Settings(Record):

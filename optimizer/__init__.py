@@ -1,1 +1,33 @@
-"""Design off-grid solar power systems."""
+"""Design off-grid solar power systems. The names here are the public interface; see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pvopt.api import check, evaluate, solve
+    from pvopt.errors import InputError
+    from pvopt.inputs.case import load_case
+    from pvopt.inputs.examples import init
+    from pvopt.result import Result
+
+# Imported on first use, so that `pvopt --help` starts at once.
+_HOMES = {
+    "InputError": "errors",
+    "Result": "result",
+    "check": "api",
+    "evaluate": "api",
+    "init": "inputs.examples",
+    "load_case": "inputs.case",
+    "solve": "api",
+}
+__all__ = ["InputError", "Result", "check", "evaluate", "init", "load_case", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pvopt' has no attribute {name!r}")
+    return getattr(import_module(f"pvopt.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

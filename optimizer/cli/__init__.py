@@ -1,1 +1,43 @@
 """The command line."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from pvopt.cli import catalogue, common, solve, weather
+from pvopt.errors import InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a narrow code page must not lose a result
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            common.echo_error(str(error))
+            raise SystemExit(common.BAD_INPUT) from None
+        except KeyboardInterrupt:
+            common.echo_error("Interrupted.")
+            raise SystemExit(common.INTERRUPTED) from None
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(package_name="pvopt")
+def main() -> None:
+    """Design the cheapest off-grid solar system that can be built. Start with `pvopt init`.
+
+    Exit status: 0 done, 2 bad input, 3 no feasible design.
+    """
+
+
+for command in (solve.init, solve.check, solve.solve, solve.evaluate, catalogue.catalogue, weather.weather):
+    main.add_command(command)

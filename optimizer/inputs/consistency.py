@@ -54,6 +54,9 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
         yield fault(
             "system.setpoints", "With load_following off, no controller is left.", "Give a set-point."
         )
+    for key in ("pv_kwp", "battery_kwh", "generator_kw"):
+        if getattr(pin, key) is not None:
+            yield fault(f"pin.{key}", "A size cannot be pinned.", "Pin the product and its count.")
     for key, wanted in _designs(settings):
         if wanted.dispatch == "load_following" and wanted.setpoint is not None:
             yield fault(f"{key}.setpoint", "Load following has no set-point.", "Remove one of the two.")

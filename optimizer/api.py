@@ -1,0 +1,166 @@
+"""The jobs on one case."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, get_args
+
+from pvopt.errors import Fault, InputError
+from pvopt.inputs.case import load_case
+from pvopt.models.assemble import assemble, best_controlled
+from pvopt.models.case import Case
+from pvopt.models.design import Design
+from pvopt.models.evaluation import Evaluation
+from pvopt.models.records import DesignError
+from pvopt.models.reference import value_per_kwh
+from pvopt.models.settings import DesignSettings, Model, Objective
+from pvopt.outputs.cautions import cautions
+from pvopt.outputs.sections import design_section, energy_section, sections
+from pvopt.result import Result, heading
+from pvopt.search.alternatives import with_alternatives
+from pvopt.search.answer import Answer
+from pvopt.search.diagnosis import diagnose
+from pvopt.search.effort import Effort, Progress
+from pvopt.search.optimise import DEFAULT_GAP, Problem
+
+CaseLike = Case | str | os.PathLike[str]
+NO_DESIGN = {"design": None, "bill": [], "economics": None, "energy": None, "checks": [], "ok": False}
+
+
+def as_case(case: CaseLike) -> Case:
+    return case if isinstance(case, Case) else load_case(case)
+
+
+def check(case: CaseLike) -> dict[str, Any]:
+    """What was read and what was assumed."""
+    return heading(as_case(case), "check")
+
+
+def solve(
+    case: CaseLike,
+    model: Model = "hourly",
+    objective: Objective | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    *,
+    alternatives: bool = True,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The best design. Where there is none, the result's status is "infeasible" and it gives the reason."""
+    case = as_case(case)
+    check_options(model, objective, gap, time_limit)
+    problem, effort = Problem(case, objective or case.settings.objective, model), Effort(time_limit, progress)
+    with effort.catching_interrupt():
+        answer = problem.optimise(gap, effort)
+        effort.on_progress = None
+        others: dict[str, Answer] = {}
+        if alternatives and model == "hourly" and answer.design:
+            answer, others = with_alternatives(problem.hourly, answer, gap, effort)
+        failure = _failure(problem, answer, effort)
+    evaluation = evaluated(case, answer.design, model) if answer.design else None
+    document = heading(case, "solve") | _proof(problem, answer) | failure | _body(case, evaluation)
+    if evaluation:
+        document["alternatives"] = [
+            _alternative(label, other, answer, evaluation) for label, other in others.items()
+        ]
+    return Result(case, evaluation, document | {"seconds": effort.seconds})
+
+
+def evaluate(case: CaseLike, model: Model = "hourly") -> Result:
+    """Price and check the case's [design]. One that breaks a requirement is a result too, with `ok` false."""
+    case, effort = as_case(case), Effort()
+    check_options(model)
+    if case.settings.design is None:
+        remedy = "Add a [design] table with module, modules, battery, batteries and any generator."
+        raise InputError(Fault("design", "The case has no design to evaluate.", remedy))
+    evaluation = evaluated(case, built(case, case.settings.design, "design"), model)
+    document = heading(case, "evaluate") | {"model": model, "status": "evaluated"} | _body(case, evaluation)
+    return Result(case, evaluation, document | {"seconds": effort.seconds})
+
+
+def evaluated(case: Case, design: Design, model: Model) -> Evaluation:
+    return Evaluation(case, design, model, value_per_kwh(case))
+
+
+def built(case: Case, wanted: DesignSettings, key: str) -> Design:
+    try:
+        return assemble(case, wanted)
+    except DesignError as error:
+        raise InputError(Fault(key, str(error))) from None
+
+
+def check_options(
+    model: str, objective: str | None = None, gap: float = 0, time_limit: float | None = None
+) -> None:
+    faults = []
+    if model not in get_args(Model):
+        faults.append(Fault("model", f'"{model}" is unknown.', 'Use "hourly" or "monthly".'))
+    if objective not in (None, *get_args(Objective)):
+        faults.append(Fault("objective", f'"{objective}" is unknown.', 'Use "cost" or "npv".'))
+    if not 0 <= gap < 1:
+        faults.append(Fault("gap", f"{gap:g} is out of range.", "It is a fraction: 0.001 is 0.1 %."))
+    if time_limit is not None and not time_limit >= 0:
+        faults.append(Fault("time limit", f"{time_limit:g} is out of range.", "Give seconds, 0 or more."))
+    if faults:
+        raise InputError(*faults)
+
+
+def _proof(problem: Problem, answer: Answer) -> dict[str, Any]:
+    bound = answer.lower_bound if math.isfinite(answer.lower_bound) else None
+    found = {
+        "model": problem.model,
+        "objective": problem.goal,
+        "status": answer.status,
+        "gap": answer.gap,
+        "objective_value": answer.value if answer.design else None,
+        "lower_bound": bound,
+    }
+    if problem.goal == "npv" and bound is not None:
+        found["npv_upper_bound"] = problem.pricing.full_earnings - bound
+    return found
+
+
+def _failure(problem: Problem, answer: Answer, effort: Effort) -> dict[str, Any]:
+    if answer.design:
+        return {}
+    if not answer.proven:
+        return {"reason": "The search was stopped before it found a design. Give it more time."}
+    return asdict(diagnose(problem, effort))
+
+
+def _body(case: Case, evaluation: Evaluation | None) -> dict[str, Any]:
+    if evaluation is None:
+        return NO_DESIGN | {"warnings": [*case.weather.warnings, *case.load.warnings]}
+    body = sections(evaluation)
+    if evaluation.model == "monthly":
+        body["replay"] = _replay(evaluation)
+    return body | {"warnings": cautions(evaluation, body)}
+
+
+def _replay(monthly: Evaluation) -> dict[str, Any]:
+    """The same equipment hour by hour, under its best controller setting."""
+    case, design = monthly.case, monthly.design
+    hourly = evaluated(case, best_controlled(case, design, case.settings.pin), "hourly")
+    return {
+        "lifecycle_cost": hourly.flows.lifecycle_cost,
+        "setpoint": hourly.design.setpoint,
+        "energy": energy_section(hourly),
+        "failures": [check.name for check in hourly.failures],
+    }
+
+
+def _alternative(label: str, other: Answer, best: Answer, winner: Evaluation) -> dict[str, Any]:
+    assert other.design
+    flows = Evaluation(winner.case, other.design, winner.model, winner.value_per_kwh).flows
+    return {
+        "label": label,
+        "kind": other.design.kind,
+        "design": design_section(other.design),
+        "initial_cost": flows.initial_cost,
+        "lifecycle_cost": flows.lifecycle_cost,
+        "lcoe": flows.lcoe,
+        "extra_cost": other.value - best.value,
+        "extra_fraction": (other.value - best.value) / best.value if best.value else None,
+        "gap": other.gap,
+    }

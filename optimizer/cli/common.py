@@ -1,0 +1,89 @@
+"""Options and habits that the commands share. Nothing heavy is imported until a command runs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from pvopt.models.case import Case
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
+
+
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+case_options = _together(
+    click.argument("case_file", metavar="CASE", type=click.Path(path_type=Path)),
+    click.option(
+        "--set",
+        "assignments",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Change a key, such as economics.fuel_price=1.5.",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."),
+)
+out_option = click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="The run folder; if it holds files, a new one in it.  [default: in runs/results]",
+)
+model_option = click.option(
+    "--model",
+    type=click.Choice(["hourly", "monthly"]),
+    default="hourly",
+    show_default=True,
+    help="The energy balance.",
+)
+solver_options = _together(
+    model_option,
+    click.option(
+        "--objective",
+        type=click.Choice(["cost", "npv"]),
+        help="Least lifecycle cost, or greatest NPV.  [default: cost]",
+    ),
+    click.option(
+        "--gap",
+        type=float,
+        default=0.001,
+        show_default=True,
+        help="How close to the best the proof must come.",
+    ),
+    click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="Then stop with the best design so far."
+    ),
+)
+
+
+def read_case(case_file: Path, assignments: Sequence[str]) -> "Case":
+    from pvopt.inputs.case import load_case
+    from pvopt.inputs.overrides import parse_assignments
+
+    return load_case(case_file, parse_assignments(assignments))
+
+
+def echo_json(document: Mapping[str, Any]) -> None:
+    from pvopt.outputs.folder import to_json
+
+    click.echo(to_json(document))
+
+
+def echo_error(text: str) -> None:
+    from pvopt.outputs.console import plain
+
+    click.echo(plain(text).plain, err=True)
+
+
+def echo_saved(folder: Path, as_json: bool) -> None:
+    click.echo(f"{'' if as_json else chr(10)}Saved in {folder}", err=as_json)

@@ -1,0 +1,96 @@
+"""`pvopt init`, `check`, `solve` and `evaluate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pvopt.cli import common
+
+if TYPE_CHECKING:
+    from pvopt.models.settings import Model, Objective
+    from pvopt.result import Result
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=click.Path(path_type=Path), default=".")
+@click.option(
+    "--example",
+    default="house",
+    show_default=True,
+    metavar="NAME",
+    help="house, village, kazakhstan, karachi, hostel, yemen or buryatia.",
+)
+def init(folder: Path, example: str) -> None:
+    """Write a commented case, ready to solve."""
+    from pvopt.inputs import examples
+
+    path = examples.init(folder, example)
+    click.echo(f"Wrote {path}. Edit it, or run: pvopt solve {path}")
+
+
+@click.command()
+@common.case_options
+def check(case_file: Path, assignments: tuple[str, ...], as_json: bool) -> None:
+    """Show what was read and what was assumed."""
+    from pvopt.outputs.terminal import show_inputs
+    from pvopt.result import heading
+
+    document = heading(common.read_case(case_file, assignments), "check")
+    (common.echo_json if as_json else show_inputs)(document)
+
+
+@click.command()
+@common.case_options
+@common.solver_options
+@common.out_option
+def solve(
+    case_file: Path,
+    assignments: tuple[str, ...],
+    as_json: bool,
+    model: "Model",
+    objective: "Objective | None",
+    gap: float,
+    time_limit: float | None,
+    out: Path | None,
+) -> None:
+    """Find the best design, and prove it."""
+    from pvopt import api
+    from pvopt.cli.progress import solve_progress
+    from pvopt.outputs.folder import check_writable
+
+    case = common.read_case(case_file, assignments)
+    check_writable(out)
+    with solve_progress() as progress:
+        result = api.solve(case, model, objective, gap, time_limit, progress=progress)
+    _deliver(result, as_json, out)
+
+
+@click.command()
+@common.case_options
+@common.model_option
+@common.out_option
+def evaluate(
+    case_file: Path, assignments: tuple[str, ...], as_json: bool, model: "Model", out: Path | None
+) -> None:
+    """Price and check the case's [design]."""
+    from pvopt import api
+    from pvopt.outputs.folder import check_writable
+
+    case = common.read_case(case_file, assignments)
+    check_writable(out)
+    _deliver(api.evaluate(case, model), as_json, out)
+
+
+def _deliver(result: "Result", as_json: bool, out: Path | None) -> None:
+    """Show first, so that a full disk does not take the answer with it."""
+    from pvopt.outputs.terminal import show_result
+
+    if as_json:
+        common.echo_json(result.document)
+    if result.evaluation is None:
+        common.echo_error(result.reason)
+        raise SystemExit(common.NO_DESIGN)
+    if not as_json:
+        show_result(result.document)
+    common.echo_saved(result.save(out), as_json)

@@ -1,0 +1,132 @@
+"""A result's figures in words, for the terminal and the report alike. All work on the JSON document."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Document = Mapping[str, Any]
+RUNS = {
+    "pv": "strings",
+    "controller": "controllers",
+    "battery": "battery",
+    "generator": "generator",
+    "ac": "AC feed",
+}
+CHECKS = {
+    "unmet_energy": "Unmet energy",
+    "string_voc_cold": "String Voc, coldest morning",
+    "string_vmp_hot": "String Vmp, hottest day",
+    "controller_current": "Array current on a controller",
+    "controller_power": "Array power on a controller",
+    "inverter_power": "Peak load on the inverters",
+    "inverter_surge": "Surge on the inverters",
+    "generator_power": "Peak load on the generator",
+    "generator_surge": "Surge on the generator",
+    "generator_mean_load": "Generator's mean load in a day",
+    "generator_hours": "Generator's hours a year",
+    **{f"voltage_drop_{run}": f"Voltage drop, {words}" for run, words in RUNS.items()},
+    **{f"ampacity_{run}": f"Fuse within ampacity, {words}" for run, words in RUNS.items()},
+    **{f"section_{run}": f"Cross-section, {words}" for run, words in RUNS.items()},
+}
+COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+
+def number(value: float | None) -> str:
+    """About three figures, without an exponent."""
+    if value is None:
+        return "-"
+    text = f"{value:,.{0 if abs(value) >= 99.95 else 1 if abs(value) >= 9.995 else 2 if abs(value) >= 1 else 3}f}"
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return "0" if text == "-0" else text
+
+
+def money(value: float | None) -> str:
+    return "-" if value is None else f"{round(value):,}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{number(100 * share)} %"
+
+
+def counted(count: float, word: str) -> str:
+    return f"{number(count)} {word}{'' if count == 1 else 's'}"
+
+
+def check_label(name: str) -> str:
+    return CHECKS.get(name, name.replace("_", " ").capitalize())
+
+
+def check_amount(check: Document, key: str, currency: str) -> str:
+    """The check's "value", "limit" or "margin" with its unit."""
+    if check["unit"] == "share":
+        return percent(check[key])
+    return f"{number(check[key])} {currency if check['unit'] == 'money' else check['unit']}".strip()
+
+
+def outline(design: Document) -> str:
+    """Such as "6.6 kWp, 28.8 kWh, 3 kW generator"."""
+    sizes = [("pv_kwp", "kWp"), ("battery_kwh", "kWh"), ("generator_kw", "kW generator")]
+    return ", ".join(f"{number(design[key])} {unit}" for key, unit in sizes if design[key])
+
+
+def design_lines(result: Document) -> list[tuple[str, str]]:
+    """The design in a few labelled lines."""
+    design, details, lines = result["design"], result["details"], []
+    if design["module"]:
+        array = f"{design['modules']} × {number(details['module_w'])} W, {counted(design['strings'], 'string')} of {design['modules_in_series']}"
+        lines.append(("Array", f"{array}: {number(design['pv_kwp'])} kWp of {design['module']}"))
+        lines.append(
+            (
+                "Mount",
+                f"{design['mount_units']} × {design['mount']}{_facing(details)}, on {number(details['area_m2'])} m²",
+            )
+        )
+        lines.append(("Controller", f"{design['controllers']} × {design['controller']}"))
+    if design["battery"]:
+        bank = f"{design['batteries']} × {design['battery']}, {counted(design['battery_strings'], 'string')} of {details['batteries_in_series']}"
+        lines.append(
+            (
+                "Battery",
+                f"{bank}: {number(design['battery_kwh'])} kWh at {design['bus_voltage_v']:g} V, {percent(design['depth_of_discharge'])} deep",
+            )
+        )
+        lines.append(
+            ("Inverter", f"{design['inverters']} × {design['inverter']}: {number(details['inverter_kw'])} kW")
+        )
+    if design["generator"]:
+        lines.append(
+            (
+                "Generator",
+                f"{design['generator']}: {number(design['generator_kw'])} kW, {details['fuel']}, {details['duty']} duty",
+            )
+        )
+    if "generator_start_soc" in details:
+        lines.append(("Setting", _setting(details)))
+    return lines
+
+
+def _facing(details: Document) -> str:
+    kind, tilts = details["mount_kind"], details["tilts_deg"]
+    if kind in ("horizontal_axis", "dual_axis"):
+        return ""
+    tilt = f"{tilts[0]:g}°" if len(set(tilts)) == 1 else f"{', '.join(f'{t:g}' for t in tilts)}° by month"
+    facing = "" if kind == "vertical_axis" else f", facing {COMPASS[round(details['azimuth_deg'] / 45) % 8]}"
+    return f" at {tilt}{facing}"
+
+
+def _setting(details: Document) -> str:
+    start = f"start the generator at {percent(details['generator_start_soc'])} charge"
+    if details["generator_stop_soc"] is None:
+        return f"load following: {start}, and stop it once sun and bank can carry the load"
+    stop, limit = percent(details["generator_stop_soc"]), number(details["generator_charging_kw"])
+    return f"cycle charging: {start}, load it to {limit} kW, stop it at {stop}"
+
+
+def proof_sentence(result: Document) -> str:
+    """How close to the best the design is known to be."""
+    better = "cost less" if result["objective"] == "cost" else "do better"
+    how = "checked hour by hour" if result["model"] == "hourly" else "on the monthly balance"
+    gap = percent(max(result["gap"], 0))
+    if result["status"] == "optimal":
+        within = f" by more than {gap}" if result["gap"] >= 5e-6 else ""
+        return f"Optimal, {how}: no design from this catalogue can {better}{within}."
+    return f"The best found before the search stopped, {how}: another may {better} by up to {gap}."

@@ -1,0 +1,169 @@
+"""Why a case has no feasible design, and by how much it misses."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pvopt.models.case import Case
+from pvopt.models.evaluation import Evaluation
+from pvopt.models.settings import DesignSettings
+from pvopt.search.causes import missing_part
+from pvopt.search.effort import Effort
+from pvopt.search.optimise import Problem
+
+ANY_DESIGN = 1.0  # a gap so wide that the first design found ends the search
+HALVINGS = 8
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    reason: str
+    requirement: str | None = None
+    limit: float | None = None  # as the case sets it
+    attainable: float | None = None  # a limit that a design does meet
+
+
+@dataclass(frozen=True)
+class _Limit:
+    key: str
+    check: str
+    loosest: float
+    sentence: str  # takes the limit and what can be had
+    shown: Callable[[float], str] = "{:.3g}".format
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g} %"
+
+
+LIMITS = (
+    _Limit(
+        "max_area_m2",
+        "area",
+        1e9,
+        "No design fits on {} m². One that meets the other requirements needs {} m².",
+    ),
+    _Limit(
+        "min_renewable_fraction", "renewable_share", 0, "No design is {} renewable. {} can be had.", _percent
+    ),
+    _Limit("autonomy_days", "autonomy", 0, "No bank on offer lasts {} days. {} days can be had."),
+    _Limit(
+        "max_voltage_drop",
+        "voltage_drop",
+        0.25,
+        "No cables keep the voltage drop within {}. {} can be had.",
+        _percent,
+    ),
+    _Limit(
+        "max_unmet_fraction",
+        "unmet_energy",
+        0.99,
+        "No design keeps the unmet energy within {} of the load. The best leaves {} unmet.",
+        _percent,
+    ),
+)
+
+
+def diagnose(problem: Problem, effort: Effort) -> Diagnosis:
+    return _Doctor(problem, effort).diagnose()
+
+
+class _Doctor:
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self.problem, self.effort, self.case = problem, effort, problem.case
+
+    def diagnose(self) -> Diagnosis:
+        wanted = self.case.requirements
+        if wanted.budget is not None:
+            return self._budget(wanted.budget)
+        for limit in LIMITS:
+            asked = getattr(wanted, limit.key)
+            if asked not in (None, limit.loosest) and (
+                found := self._attempt(_asking(self.case, **{limit.key: limit.loosest}))
+            ):
+                return self._nearest(limit, asked, found)
+        if self.effort.stopped:
+            return Diagnosis("No design meets the requirements. The search for the cause was cut short.")
+        if cause := missing_part(self.problem.offer):
+            return Diagnosis(cause[1], cause[0])
+        return self._several()
+
+    def _budget(self, budget: float) -> Diagnosis:
+        free = replace(self.problem, case=_asking(self.case, budget=None), goal="outlay")
+        answer, money = free.optimise(0, self.effort), self.case.settings.currency
+        if answer.design is None:
+            return diagnose(free, self.effort)
+        cheapest = "The cheapest" if answer.proven else "The cheapest found"
+        reason = (
+            f"No design fits the budget of {budget:,.0f} {money}. {cheapest} that meets the other requirements "
+            f"costs {math.ceil(answer.value):,} {money}."
+        )
+        return Diagnosis(reason, "budget", budget, answer.value)
+
+    def _attempt(self, case: Case) -> Evaluation | None:
+        if self.effort.stopped:
+            return None
+        design = replace(self.problem, case=case, goal="cost").optimise(ANY_DESIGN, self.effort).design
+        return Evaluation(case, design, self.problem.model) if design else None
+
+    def _nearest(self, limit: _Limit, asked: float, found: Evaluation) -> Diagnosis:
+        """Halve the range between what was asked and what the best design so far attains."""
+
+        def attained(evaluation: Evaluation) -> float:
+            strict = Evaluation(self.case, evaluation.design, evaluation.model)
+            values = [check.value for check in strict.checks if check.name.startswith(limit.check)]
+            return max(
+                values, key=lambda value: abs(value - asked) * ((value > asked) == (limit.loosest > asked))
+            )
+
+        fails, holds = asked, attained(found)
+        for _ in range(HALVINGS):
+            if abs(holds - fails) <= 0.01 * abs(holds):
+                break
+            middle = (fails + holds) / 2
+            better = self._attempt(_asking(self.case, **{limit.key: middle}))
+            fails, holds = (fails, attained(better)) if better else (middle, holds)
+        holds = _rounded_outward(holds, up=limit.loosest > asked)
+        reason = limit.sentence.format(limit.shown(asked), limit.shown(holds))
+        if limit.key == "max_unmet_fraction":
+            reason += self._remedy()
+        return Diagnosis(reason, limit.key, asked, holds)
+
+    def _remedy(self) -> str:
+        """What else would do, where less energy is not what the user wants."""
+        settings = self.case.settings
+        if settings.requirements.generator == "none" and self._attempt(
+            _asking(self.case, generator="optional")
+        ):
+            return " With a generator allowed, there is a design."
+        open_choice = settings.model_copy(update={"pin": DesignSettings(), "exclude": ()})
+        if open_choice != settings and self._attempt(replace(self.case, settings=open_choice)):
+            return " Without the pins and exclusions, there is a design."
+        return ""
+
+    def _several(self) -> Diagnosis:
+        """No one requirement is to blame: loosen all, and name those that the design then breaks."""
+        found = self._attempt(_asking(self.case, **{limit.key: limit.loosest for limit in LIMITS}))
+        if found is None:
+            return Diagnosis(
+                "No system can be built from the products on offer." + self._remedy(), "catalogue"
+            )
+        broken = Evaluation(self.case, found.design, found.model).failures
+        misses = "; ".join(f"{c.name} {c.value:.3g} against {c.limit:.3g}" for c in broken)
+        return Diagnosis(
+            f"Several requirements cannot be met together. One design that can be built has {misses}."
+        )
+
+
+def _asking(case: Case, **changes: Any) -> Case:
+    requirements = case.requirements.model_copy(update=changes)
+    return replace(case, settings=case.settings.model_copy(update={"requirements": requirements}))
+
+
+def _rounded_outward(value: float, up: bool) -> float:
+    """To three figures, on the side on which the design still meets it."""
+    if value <= 0:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return (math.ceil if up else math.floor)(value / step) * step

@@ -1,0 +1,70 @@
+"""One entry to both solvers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pvopt.errors import Fault, InputError
+from pvopt.models.case import Case
+from pvopt.models.design import Design
+from pvopt.models.records import DesignError
+from pvopt.models.reference import value_per_kwh
+from pvopt.models.settings import Model
+from pvopt.options.offer import Offer
+from pvopt.options.pricing import Goal, Pricing
+from pvopt.search.answer import Answer
+from pvopt.search.effort import Effort
+from pvopt.search.hourly import HourlySearch
+from pvopt.search.memory import Memory
+
+DEFAULT_GAP = 0.001
+
+
+@dataclass
+class Problem:
+    """A case with its goal and model. A `memory` that suits the case is used and added to."""
+
+    case: Case
+    goal: Goal = "cost"
+    model: Model = "hourly"
+    memory: Memory | None = field(default=None, repr=False)
+
+    @cached_property
+    def offer(self) -> Offer:
+        return Offer(self.case)
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        value = value_per_kwh(self.case) if self.goal == "npv" else None
+        if self.goal == "npv" and value is None:
+            problem = (
+                "No generator in the catalogue can carry the load alone, so the energy has no value to go by."
+            )
+            raise InputError(Fault("economics.tariff", problem, "Give a tariff, or a grid as the reference."))
+        pricing = Pricing(self.case, self.goal, value)
+        if gainful := [
+            product.name for product in self.case.catalogue.products() if pricing.unit_cost(product) < 0
+        ]:
+            problem = f'At these rates the salvage of "{gainful[0]}" is worth more than its price, so more is always better.'
+            raise InputError(Fault("economics.salvage", problem, "Set salvage = false, or check the rates."))
+        return pricing
+
+    @cached_property
+    def hourly(self) -> HourlySearch:
+        if self.memory is None or not self.memory.suits(self.case):
+            self.memory = Memory(self.case)
+        return HourlySearch(self.offer, self.pricing, self.memory)
+
+    def optimise(
+        self, gap: float = DEFAULT_GAP, effort: Effort | None = None, starts: Iterable[Design] = ()
+    ) -> Answer:
+        """`starts` speed up the hourly search. They must be on offer in this case, with its products."""
+        effort = effort or Effort()
+        try:
+            if self.model == "hourly":
+                return self.hourly.best(gap, effort, starts=starts)
+            from pvopt.milp.solve import best_monthly  # Pyomo takes a while to import
+
+            return best_monthly(self.offer, self.pricing, gap, effort)
+        except DesignError as error:
+            raise InputError(Fault("pin", str(error))) from None
