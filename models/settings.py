@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from pvopt.models.baselines.settings import BaselineSettings
 from pvopt.models.load import LoadSettings
 from pvopt.models.records import Count, NonNegative, Positive, PositiveShare, Record, Share
 from pvopt.models.site import Site
@@ -148,5 +149,6 @@ class Settings(Record):
     pin: DesignSettings = DesignSettings()
     exclude: tuple[str, ...] = ()  # product names, patterns with *, chemistries, kinds of mount or controller
     owned: dict[str, Count] = Field(default_factory=dict)  # product name: units in hand
+    baseline: BaselineSettings = BaselineSettings()
     design: DesignSettings | None = None
     designs: dict[str, DesignSettings] = Field(default_factory=dict)  # more, by name, for `compare`
