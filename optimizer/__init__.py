@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pvopt.errors import InputError
     from pvopt.inputs.case import load_case
     from pvopt.inputs.examples import init
+    from pvopt.outputs.report import report
     from pvopt.result import Result
 
 # Imported on first use, so that `pvopt --help` starts at once.
@@ -18,9 +19,10 @@ _HOMES = {
     "evaluate": "api",
     "init": "inputs.examples",
     "load_case": "inputs.case",
+    "report": "outputs.report",
     "solve": "api",
 }
-__all__ = ["InputError", "Result", "check", "evaluate", "init", "load_case", "solve"]
+__all__ = ["InputError", "Result", "check", "evaluate", "init", "load_case", "report", "solve"]
 
 
 def __getattr__(name: str) -> Any:

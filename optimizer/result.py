@@ -68,9 +68,17 @@ class Result:
         stamps |= {name: np.tile(series, weather.years) for name, series in calendar.items()}
         return stamps | HourlyOperation(self.case, self.evaluation.design).hours()  # type: ignore[return-value]
 
-    def save(self, out: Out = None) -> Path:
+    def save(self, out: Out = None, *, report: bool = True) -> Path:
         """Write a run folder, and return its path. An earlier run is never overwritten."""
-        return save_run(out, self.case.settings.name, self._write)
+
+        def fill(folder: Path) -> None:
+            self._write(folder)
+            if report:
+                from pvopt.outputs.report import write_report
+
+                write_report(folder)
+
+        return save_run(out, self.case.settings.name, fill)
 
     def _write(self, folder: Path) -> None:
         write_json(folder, self.document)

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pvopt.cli import catalogue, common, solve, weather
+from pvopt.cli import catalogue, common, report, solve, weather
 from pvopt.errors import InputError
 
 
@@ -39,5 +39,13 @@ def main() -> None:
     """
 
 
-for command in (solve.init, solve.check, solve.solve, solve.evaluate, catalogue.catalogue, weather.weather):
+for command in (
+    solve.init,
+    solve.check,
+    solve.solve,
+    solve.evaluate,
+    report.report,
+    catalogue.catalogue,
+    weather.weather,
+):
     main.add_command(command)

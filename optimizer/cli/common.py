@@ -39,6 +39,9 @@ out_option = click.option(
     metavar="DIR",
     help="The run folder; if it holds files, a new one in it.  [default: in runs/results]",
 )
+report_option = click.option(
+    "--report/--no-report", default=True, help="Write report.html, or skip it.  [default: report]"
+)
 model_option = click.option(
     "--model",
     type=click.Choice(["hourly", "monthly"]),

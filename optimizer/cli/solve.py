@@ -44,6 +44,7 @@ def check(case_file: Path, assignments: tuple[str, ...], as_json: bool) -> None:
 @common.case_options
 @common.solver_options
 @common.out_option
+@common.report_option
 def solve(
     case_file: Path,
     assignments: tuple[str, ...],
@@ -53,6 +54,7 @@ def solve(
     gap: float,
     time_limit: float | None,
     out: Path | None,
+    report: bool,
 ) -> None:
     """Find the best design, and prove it."""
     from pvopt import api
@@ -63,15 +65,21 @@ def solve(
     check_writable(out)
     with solve_progress() as progress:
         result = api.solve(case, model, objective, gap, time_limit, progress=progress)
-    _deliver(result, as_json, out)
+    _deliver(result, as_json, out, report)
 
 
 @click.command()
 @common.case_options
 @common.model_option
 @common.out_option
+@common.report_option
 def evaluate(
-    case_file: Path, assignments: tuple[str, ...], as_json: bool, model: "Model", out: Path | None
+    case_file: Path,
+    assignments: tuple[str, ...],
+    as_json: bool,
+    model: "Model",
+    out: Path | None,
+    report: bool,
 ) -> None:
     """Price and check the case's [design]."""
     from pvopt import api
@@ -79,10 +87,10 @@ def evaluate(
 
     case = common.read_case(case_file, assignments)
     check_writable(out)
-    _deliver(api.evaluate(case, model), as_json, out)
+    _deliver(api.evaluate(case, model), as_json, out, report)
 
 
-def _deliver(result: "Result", as_json: bool, out: Path | None) -> None:
+def _deliver(result: "Result", as_json: bool, out: Path | None, report: bool) -> None:
     """Show first, so that a full disk does not take the answer with it."""
     from pvopt.outputs.terminal import show_result
 
@@ -93,4 +101,4 @@ def _deliver(result: "Result", as_json: bool, out: Path | None) -> None:
         raise SystemExit(common.NO_DESIGN)
     if not as_json:
         show_result(result.document)
-    common.echo_saved(result.save(out), as_json)
+    common.echo_saved(result.save(out, report=report), as_json)

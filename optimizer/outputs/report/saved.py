@@ -1,0 +1,85 @@
+"""A saved run, read back and checked."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from pvopt.errors import Fault, InputError
+from pvopt.models.records import HOURS, Floats
+from pvopt.models.settings import FORMAT
+from pvopt.outputs.folder import RESULT_FILE
+from pvopt.outputs.words import Document
+
+HOURLY_FILE = "hourly.csv"
+COLUMNS = ("load_kw", "pv_kw", "generator_kw", "unmet_kw", "state_of_charge")
+AGAIN = "Run the command that made it again."
+Hours = dict[str, Floats]  # a row for each weather year
+
+
+def damaged(path: Path, why: str) -> InputError:
+    return InputError(Fault(str(path), f"The file is damaged: {why}.", AGAIN))
+
+
+def read_document(folder: Path) -> dict[str, Any]:
+    path = folder / RESULT_FILE
+    try:
+        document = json.loads(path.read_text(encoding="utf-8-sig"), parse_constant=_refuse)
+    except (FileNotFoundError, NotADirectoryError):
+        raise _no_run(folder) from None
+    except OSError as error:
+        raise InputError(Fault(str(path), f"The file cannot be read: {error.strerror}.")) from None
+    except (ValueError, RecursionError) as error:
+        raise damaged(path, f"it is not JSON ({error})") from None
+    if not isinstance(document, dict) or not isinstance(document.get("format"), int):
+        raise damaged(path, "it names no format")
+    if document["format"] > FORMAT:
+        problem = f"The run has format {document['format']}, and this pvopt reads up to {FORMAT}."
+        raise InputError(Fault(str(path), problem, "Upgrade pvopt."))
+    return document
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(f"{constant} is not a number")
+
+
+def _no_run(folder: Path) -> InputError:
+    if not folder.is_dir():
+        problem = "This is a file, not a run folder." if folder.exists() else "There is no such folder."
+        return InputError(Fault(str(folder), problem, 'Name the folder printed after "Saved in".'))
+    inside = sorted(folder.glob(f"*/{RESULT_FILE}"), key=lambda path: path.lstat().st_mtime)
+    remedy = f"The latest run in it is {inside[-1].parent}." if inside else "Name a run's folder."
+    return InputError(Fault(str(folder), f"The folder holds no {RESULT_FILE}.", remedy))
+
+
+def read_hours(folder: Path, document: Document) -> Hours:
+    path, years = folder / HOURLY_FILE, len(document["inputs"]["weather_years"])
+    try:
+        header, *lines = path.read_text(encoding="utf-8-sig").splitlines()
+        names = header.split(",")
+        if missing := [name for name in COLUMNS if name not in names]:
+            raise damaged(path, f"it has no column {missing[0]}")
+        if len(lines) != years * HOURS:
+            raise damaged(path, f"it has {len(lines):,} hours, not {years * HOURS:,}")
+        table = np.loadtxt(lines, delimiter=",", usecols=[names.index(name) for name in COLUMNS])
+        hours = dict(zip(COLUMNS, table.T.reshape(-1, years, HOURS), strict=True))
+    except OSError as error:
+        raise InputError(Fault(str(path), f"The file cannot be read: {error.strerror}.", AGAIN)) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise damaged(path, "it is not a table of numbers") from None
+    if not np.isfinite(table).all():
+        raise damaged(path, "it is not a table of numbers")
+    _check_totals(path, hours, document)
+    return hours
+
+
+def _check_totals(path: Path, hours: Hours, document: Document) -> None:
+    """Another run's hours would draw charts that look right. A monthly balance shares only its load."""
+    for flow in ("load", "pv", "generator", "unmet") if document["model"] == "hourly" else ("load",):
+        found = hours[f"{flow}_kw"].sum(axis=1).mean()
+        if not math.isclose(found, document["energy"][f"{flow}_kwh"], rel_tol=1e-6, abs_tol=1e-4):
+            raise damaged(path, f"its {flow}_kw does not add up to the total in {RESULT_FILE}")
