@@ -23,6 +23,7 @@ from pvopt.search.answer import Answer
 from pvopt.search.diagnosis import diagnose
 from pvopt.search.effort import Effort, Progress
 from pvopt.search.optimise import DEFAULT_GAP, Problem
+from pvopt.studies.drivers import drivers
 
 CaseLike = Case | str | os.PathLike[str]
 NO_DESIGN = {"design": None, "bill": [], "economics": None, "energy": None, "checks": [], "ok": False}
@@ -64,6 +65,7 @@ def solve(
         document["alternatives"] = [
             _alternative(label, other, answer, evaluation) for label, other in others.items()
         ]
+        document["drivers"] = drivers(evaluation, objective or case.settings.objective, case.settings.pin)
     return Result(case, evaluation, document | {"seconds": effort.seconds})
 
 
@@ -76,6 +78,7 @@ def evaluate(case: CaseLike, model: Model = "hourly") -> Result:
         raise InputError(Fault("design", "The case has no design to evaluate.", remedy))
     evaluation = evaluated(case, built(case, case.settings.design, "design"), model)
     document = heading(case, "evaluate") | {"model": model, "status": "evaluated"} | _body(case, evaluation)
+    document["drivers"] = drivers(evaluation)
     return Result(case, evaluation, document | {"seconds": effort.seconds})
 
 

@@ -14,7 +14,7 @@ from pvopt.models.generator import GASES_PER_LITRE, Gases
 from pvopt.models.operation import HourlyOperation, longest_run
 from pvopt.models.plant import bank_figures, generator_figures
 from pvopt.models.records import HOURS, MONTH_NAMES
-from pvopt.models.reference import reference
+from pvopt.models.reference import generator_alone, reference
 from pvopt.models.settings import DesignSettings
 
 Section = dict[str, Any]
@@ -43,6 +43,7 @@ def sections(evaluation: Evaluation) -> Section:
         "months": _months(evaluation, months),
         "cash_flows": _cash_flows(evaluation),
         "emissions": _emissions(evaluation),
+        "generator_only": _generator_only(evaluation),
         "checks": checks_section(evaluation),
         "ok": not evaluation.failures,
     }
@@ -225,6 +226,22 @@ def _cash_flows(evaluation: Evaluation) -> list[Section]:
         {"year": year} | {key: float(v[year]) + 0.0 for key, v in columns.items()}
         for year in range(len(discounted))
     ]
+
+
+def _generator_only(evaluation: Evaluation) -> Section | None:
+    """The cheapest generator that serves the whole load by itself, with no subsidy."""
+    design = generator_alone(evaluation.case)
+    if design is None or design.genset is None:
+        return None
+    flows = Evaluation(evaluation.case, design).flows
+    cost = flows.lifecycle_cost - flows.present(flows.of_kinds("subsidy"))
+    return {
+        "generator": design.genset.generator.name,
+        "initial_cost": flows.initial_cost,
+        "lifecycle_cost": cost,
+        "lcoe": cost / flows.present_kwh,
+        "saving": cost - evaluation.flows.lifecycle_cost,
+    }
 
 
 def _emissions(evaluation: Evaluation) -> Section:
