@@ -1,291 +1,135 @@
-"""The hourly simulator: one plant through its weather years, under a controller that inverters offer.
-
-PV and the bank share a DC bus. The generator feeds the AC side, and charges through the inverter.
-"""
-
-from typing import Any
+"""The hourly simulator: plants through their weather years, under a controller that inverters offer."""
 
 import numpy as np
 
-from pvopt.models.compiled import compiled
+from pvopt.models import hour
+from pvopt.models.hour import FIELDS, FIGURES, LANES, STATE, SUMS, TINY, TRACE
 from pvopt.models.records import HOURS, Floats, Ints
 
-PLANT = np.dtype(
-    [
-        (name, np.float64)
-        for name in (
-            "pv_kw",  # at the bus, for each unit of the yield profile
-            "clip_kw",
-            "idle_kw",  # inverters and trackers, drawn from the bus
-            "load_factor",  # kWh sent into the AC cable for each kWh used
-            "efficiency",  # bus to AC and back, with the battery cable
-            "inverter_kw",
-            "charger_kw",
-            "capacity_kwh",
-            "depth",
-            "charge_efficiency",
-            "discharge_efficiency",
-            "charge_kw",
-            "discharge_kw",
-            "generator_kw",
-            "min_kw",
-            "charging_kw",  # the generator is loaded beyond this only to serve the load
-            "setpoint",  # 0 follows the load
-        )
-    ]
-)
-# Totals. The first five are for the mean weather year, the others for the worst.
+PLANT = np.dtype([(name, np.float64) for name in FIGURES])
+# Totals. The first five are for the mean weather year, and the next four for the worst.
 GENERATOR_KWH, RUN_HOURS, STARTS, UNMET_KWH, DRAWN_KWH = range(5)
-WORST_UNMET_KWH, WORST_HOURS, WORST_DAY_KWH, WORST_FOSSIL_SHARE, TOTALS = range(5, 10)
-TRACE = ("stored_kwh", "generator_kw", "unmet_kw", "spilled_kw", "charge_kw", "discharge_kw", "losses_kw")
-TINY = 1e-9
+WORST_UNMET_KWH, WORST_HOURS, WORST_DAY_KWH, WORST_FOSSIL_SHARE, RESERVE, TOTALS = range(5, 11)
 WARM_UP_HOURS = 7 * 24
 
-
-@compiled
-def _generator_for(relief_kw: float, inverted_kw: float, plant: Any) -> float:
-    """The AC power that relieves the bus by so much: it first takes over the load, then it charges."""
-    direct_kw = min(max(relief_kw, 0.0) * plant.efficiency, inverted_kw)
-    charger_kw = min(max(relief_kw - inverted_kw / plant.efficiency, 0.0), plant.charger_kw)
-    return direct_kw + charger_kw / plant.efficiency
+_AT = {name: place for place, name in enumerate(FIELDS)}
+_STATE = slice(_AT[STATE[0]], _AT[STATE[-1]] + 1)
+_SUMS = slice(_AT[SUMS[0]], _AT[SUMS[-1]] + 1)
+_STORED = _AT["stored_kwh"]
 
 
-@compiled
-def _generator_kw(
-    plant: Any, net_kw: float, ac_kw: float, stored_kwh: float, reserve_kwh: float, cycling: bool
-) -> float:
-    """What the controller asks of the generator in an hour in which it may run."""
-    gap_kwh = (plant.capacity_kwh * plant.depth if cycling else reserve_kwh) - stored_kwh
-    if gap_kwh >= 0:
-        into_bank_kw = min(plant.charge_kw, gap_kwh / plant.charge_efficiency)
-    else:
-        into_bank_kw = max(-plant.discharge_kw, gap_kwh * plant.discharge_efficiency)
-    inverted_kw = min(ac_kw, plant.inverter_kw)
-    beyond_kw = ac_kw - inverted_kw
-    wanted_kw = beyond_kw + _generator_for(into_bank_kw - net_kw, inverted_kw, plant)
-    if wanted_kw <= TINY:
-        return 0.0
-    needed_kw = beyond_kw + _generator_for(min(into_bank_kw, 0.0) - net_kw, inverted_kw, plant)
-    return min(max(min(wanted_kw, plant.charging_kw), needed_kw, plant.min_kw), plant.generator_kw)
+def simulate(plants: np.ndarray, profile_ids: Ints, profiles: Floats, loads_kw: Floats) -> Floats:
+    """Totals by design, stage and figure. `plants` has a row of PLANT records per design, one for each stage."""
+    totals = np.zeros((len(plants), len(loads_kw), TOTALS))
+    reserve = _reserve(plants, loads_kw)
+    for stage, load_kw in enumerate(loads_kw):
+        _, sums = _closed_run(_rows(plants[:, stage], reserve), profile_ids, profiles, load_kw)
+        sums[..., UNMET_KWH] /= plants["load_factor"][:, stage]
+        served_kwh = np.maximum(load_kw.sum() - sums[..., UNMET_KWH], TINY)
+        totals[:, stage, :WORST_UNMET_KWH] = sums[..., :WORST_UNMET_KWH].mean(axis=0)
+        totals[:, stage, WORST_UNMET_KWH:WORST_FOSSIL_SHARE] = sums[..., [UNMET_KWH, RUN_HOURS, -1]].max(axis=0)
+        totals[:, stage, WORST_FOSSIL_SHARE] = np.minimum(sums[..., GENERATOR_KWH] / served_kwh, 1).max(axis=0)
+        totals[:, stage, RESERVE] = reserve
+    return totals
 
 
-@compiled
-def _settle(
-    plant: Any, pv_kw: float, load_kw: float, generator_kw: float, stored_kwh: float
-) -> tuple[float, float, float, float]:
-    """Balance one hour. Returns the power into the bank, and the unmet, spilled and lost power."""
-    ac_kw = load_kw * plant.load_factor
-    room_kw = min(plant.charge_kw, (plant.capacity_kwh * plant.depth - stored_kwh) / plant.charge_efficiency)
-    supply_kw = pv_kw + min(plant.discharge_kw, stored_kwh * plant.discharge_efficiency)
-    direct_kw = min(generator_kw, ac_kw)
-    taken_kw = min(plant.charger_kw, max(room_kw + plant.idle_kw - pv_kw, 0.0))
-    charger_kw = min((generator_kw - direct_kw) * plant.efficiency, taken_kw)
-    idle_kw = min(plant.idle_kw, supply_kw + charger_kw)
-    inverted_kw = min(
-        ac_kw - direct_kw, plant.inverter_kw, (supply_kw + charger_kw - idle_kw) * plant.efficiency
-    )
-    net_kw = pv_kw + charger_kw - idle_kw - inverted_kw / plant.efficiency
-    bank_kw = min(net_kw, room_kw)
-    served_kw = (direct_kw + inverted_kw) / plant.load_factor
-    spilled_kw = net_kw - bank_kw + generator_kw - direct_kw - charger_kw / plant.efficiency
-    converted_kw = (inverted_kw + charger_kw) * (1 / plant.efficiency - 1)
-    unmet_kw = load_kw - served_kw if load_kw - served_kw > TINY else 0.0
-    return bank_kw, unmet_kw, spilled_kw, idle_kw + converted_kw + served_kw * (plant.load_factor - 1)
+def trace(plant: np.ndarray, reserve: float, profile: Floats, load_kw: Floats) -> dict[str, Floats]:
+    """Every hour of one PLANT record, by the names in TRACE."""
+    start, _ = _closed_run(_rows(plant, np.array([reserve])), np.zeros(1, np.int64), profile[None], load_kw)
+    rows = np.zeros((len(profile), len(TRACE)))
+    hour.trace_hours(_packed(start), profile, load_kw, rows)
+    return dict(zip(TRACE, rows.T, strict=True))
 
 
-@compiled
-def _coast(
-    plant: Any, profile: Floats, load_kw: Floats, hour: int, stored_kwh: float, reserve_kwh: float
-) -> tuple[int, float, float]:
-    """Run on while sun and bank need no help: `_settle` cut down to its usual case, for speed.
+def _rows(plants: np.ndarray, reserve: Floats) -> Floats:
+    """A row of FIELDS for each plant, with a full bank."""
+    usable_kwh = plants["capacity_kwh"] * plants["depth"]
+    stop_kwh = usable_kwh - (1 - plants["setpoint"]) * plants["capacity_kwh"]
+    columns = {name: plants[name] for name in FIGURES} | {
+        "usable_kwh": usable_kwh,
+        "stored_kwh": usable_kwh,
+        "start_kwh": reserve * usable_kwh,
+        "stop_kwh": np.maximum(stop_kwh, reserve * usable_kwh) - TINY,
+        "bus_per_ac": 1 / plants["efficiency"],
+        "charged_per_stored": 1 / plants["charge_efficiency"],
+        "drawn_per_delivered": 1 / plants["discharge_efficiency"],
+    }
+    rows = np.zeros((len(plants), len(FIELDS)))
+    for name, column in columns.items():
+        rows[:, _AT[name]] = column
+    return rows
 
-    Returns the first hour that needs help, the charge before it and the energy drawn on the way.
+
+def _packed(rows: Floats) -> np.ndarray:
+    padded = np.zeros((-(-len(rows) // LANES) * LANES, len(FIELDS)))
+    padded[: len(rows)] = rows
+    size = len(padded) // LANES * hour.BLOCK.itemsize
+    room = np.empty(size + 64, np.uint8)
+    skip = -room.ctypes.data % 64  # a vector that straddles two cache lines takes twice as long
+    blocks = room[skip : skip + size].view(hour.BLOCK)
+    _by_lane(blocks)[:] = padded.reshape(-1, LANES, len(FIELDS))
+    return blocks
+
+
+def _by_lane(blocks: np.ndarray) -> Floats:
+    by_field = blocks.view(np.float64).reshape(len(blocks), hour.BLOCK.itemsize // (8 * LANES), LANES)
+    return by_field[:, : len(FIELDS)].transpose(0, 2, 1)
+
+
+def _unpacked(blocks: np.ndarray, count: int) -> Floats:
+    return _by_lane(blocks).reshape(-1, len(FIELDS))[:count]
+
+
+def _advanced(rows: Floats, starts: Ints, profiles: Floats, load_kw: Floats) -> Floats:
+    """The rows after some days, with the sums of those days alone."""
+    blocks = _packed(rows)
+    for name in SUMS:
+        blocks[name] = 0
+    hour.run_days(blocks, len(rows), starts, profiles.reshape(-1), load_kw)
+    return _unpacked(blocks, len(rows))
+
+
+def _closed_run(rows: Floats, profile_ids: Ints, profiles: Floats, load_kw: Floats) -> tuple[Floats, Floats]:
+    """A run that starts with the charge that it ends with: its first rows, and its SUMS by year and plant.
+
+    A week's warm-up from a full bank usually finds that charge; a plant that still drifts is approached from
+    an empty one. Charge cycles need not divide the year evenly, so some plants have no such charge: they end
+    with more than they started with. A battery is never a source.
     """
-    usable_kwh, most_load_kw = plant.capacity_kwh * plant.depth, plant.inverter_kw / plant.load_factor
-    bus_factor, drain = plant.load_factor / plant.efficiency, 1 / plant.discharge_efficiency
-    pv_kw, clip_kw, idle_kw = plant.pv_kw, plant.clip_kw, plant.idle_kw
-    charge_kw, least_kw, gain = plant.charge_kw, -plant.discharge_kw, plant.charge_efficiency
-    drawn_kwh = 0.0
-    at = np.uint64(hour)  # unsigned, which spares the test for a negative index
-    while at < np.uint64(HOURS):
-        net_kw = min(pv_kw * profile[at], clip_kw) - (idle_kw + bus_factor * load_kw[at])
-        change_kwh = min(min(net_kw, charge_kw) * gain, net_kw * drain)
-        after_kwh = stored_kwh + change_kwh
-        if after_kwh < reserve_kwh or net_kw < least_kw or load_kw[at] > most_load_kw:
+    years, starts = profiles.shape[1] // HOURS, profile_ids * profiles.shape[1]
+    rows = _advanced(rows, starts + years * HOURS - WARM_UP_HOURS, profiles, load_kw[-WARM_UP_HOURS:])
+    first, sums, pending = rows.copy(), np.zeros((years, len(rows), len(SUMS))), np.arange(len(rows))
+    for attempt in range(6):
+        if attempt in (2, 5):
+            rows[:, _STATE] = 0
+        first[pending] = rows
+        for year in range(years):
+            rows = _advanced(rows, starts[pending] + year * HOURS, profiles, load_kw)
+            sums[year, pending] = rows[:, _SUMS]
+        gained_kwh = rows[:, _STORED] - first[pending, _STORED]
+        done = np.abs(gained_kwh) <= TINY * (1 + rows[:, _AT["usable_kwh"]])
+        if attempt in (1, 3, 4):
+            done |= (gained_kwh > 0) & (rows[:, _AT["generator_kw"]] > 0)
+        rows, pending = rows[~done], pending[~done]
+        if not len(pending):
             break
-        stored_kwh = min(after_kwh, usable_kwh)
-        drawn_kwh -= min(change_kwh, 0.0)
-        at += np.uint64(1)
-    return int(np.int64(at)), stored_kwh, drawn_kwh
+    return first, sums
 
 
-@compiled
-def _run_year(
-    plant: Any,
-    profile: Floats,
-    load_kw: Floats,
-    reserve: float,
-    hour: int,
-    state: tuple[float, bool],
-    totals: Floats,
-    trace: Floats,
-) -> tuple[float, bool]:
-    """From `hour` to the year's end. The state is the usable charge, and whether a charge cycle is on."""
-    stored_kwh, cycling = state
-    usable_kwh = plant.capacity_kwh * plant.depth
-    reserve_kwh, stop_kwh = reserve * usable_kwh, usable_kwh - (1 - plant.setpoint) * plant.capacity_kwh
-    last_run, day_kwh = (hour - 1 if cycling else -48), 0.0
-    totals[:] = 0
-    while hour < HOURS:
-        if not cycling and len(trace) == 0:
-            hour, stored_kwh, drawn_kwh = _coast(plant, profile, load_kw, hour, stored_kwh, reserve_kwh)
-            totals[DRAWN_KWH] += drawn_kwh
-            if hour == HOURS:
-                break
-        pv_kw, ac_kw = min(plant.pv_kw * profile[hour], plant.clip_kw), load_kw[hour] * plant.load_factor
-        generator_kw = 0.0
-        if plant.generator_kw > 0:
-            net_kw = pv_kw - plant.idle_kw - min(ac_kw, plant.inverter_kw) / plant.efficiency
-            if not cycling:
-                generator_kw = _generator_kw(plant, net_kw, ac_kw, stored_kwh, reserve_kwh, False)
-                cycling = generator_kw > 0 and plant.setpoint > 0
-            if cycling:
-                generator_kw = _generator_kw(plant, net_kw, ac_kw, stored_kwh, reserve_kwh, True)
-        bank_kw, unmet_kw, spilled_kw, lost_kw = _settle(
-            plant, pv_kw, load_kw[hour], generator_kw, stored_kwh
-        )
-        change_kwh = min(bank_kw * plant.charge_efficiency, bank_kw / plant.discharge_efficiency)
-        stored_kwh = min(max(stored_kwh + change_kwh, 0.0), usable_kwh)
-        cycling = cycling and generator_kw > 0 and stored_kwh < stop_kwh - TINY
-        totals[UNMET_KWH] += unmet_kw
-        totals[DRAWN_KWH] -= min(change_kwh, 0.0)
-        if generator_kw > 0:
-            day_kwh = generator_kw + (day_kwh if hour // 24 == last_run // 24 else 0.0)
-            totals[GENERATOR_KWH] += generator_kw
-            totals[RUN_HOURS] += 1
-            totals[STARTS] += hour != last_run + 1
-            totals[WORST_DAY_KWH] = max(totals[WORST_DAY_KWH], day_kwh)
-            last_run = hour
-        if len(trace):
-            row = trace[hour]
-            row[0], row[1], row[2], row[3] = stored_kwh, generator_kw, unmet_kw, spilled_kw
-            row[4], row[5], row[6] = max(bank_kw, 0.0), max(-bank_kw, 0.0), lost_kw
-        hour += 1
-    return stored_kwh, cycling
-
-
-@compiled
-def _run_years(
-    plant: Any,
-    profile: Floats,
-    load_kw: Floats,
-    reserve: float,
-    state: tuple[float, bool],
-    yearly: Floats,
-    trace: Floats,
-) -> tuple[float, bool]:
-    for year in range(len(yearly)):
-        first, last = year * HOURS, (year + 1) * HOURS
-        state = _run_year(
-            plant, profile[first:last], load_kw, reserve, 0, state, yearly[year], trace[first:last]
-        )
-    return state
-
-
-@compiled
-def run_cycle(
-    plant: Any, profile: Floats, load_kw: Floats, reserve: float, yearly: Floats, trace: Floats
-) -> None:
-    """Fill `yearly`, and `trace` if it has rows, for a run that starts with the charge that it ends with.
-
-    A week's warm-up usually finds that charge. Charge cycles need not divide the year evenly, so some
-    plants have none; they end with more than they started with. A battery is never a source.
-    """
-    usable_kwh = plant.capacity_kwh * plant.depth
-    slack_kwh = TINY * (1 + usable_kwh)
-    start = _run_year(
-        plant,
-        profile[-HOURS:],
-        load_kw,
-        reserve,
-        HOURS - WARM_UP_HOURS,
-        (usable_kwh, False),
-        yearly[0],
-        trace[:0],
-    )
-    for attempt in range(4):
-        end = _run_years(plant, profile, load_kw, reserve, start, yearly, trace)
-        gained_kwh = end[0] - start[0]
-        if abs(gained_kwh) <= slack_kwh or (attempt > 0 and gained_kwh > 0 and plant.generator_kw > 0):
-            return
-        if attempt == 1:  # still drifting: come from the other end
-            end = _run_years(plant, profile, load_kw, reserve, (0.0, False), yearly, trace[:0])
-        start = end
-    _run_years(plant, profile, load_kw, reserve, (0.0, False), yearly, trace)
-
-
-@compiled
-def reserve_share(plants: Any, loads_kw: Floats, peaks_kw: Floats) -> float:
-    """The share of the usable charge at which the generator starts, in whole per cent.
+def _reserve(plants: np.ndarray, loads_kw: Floats) -> Floats:
+    """The share of the usable charge at which the generator starts: one setting, in whole per cent.
 
     A generator smaller than the peak needs the bank's help, so it starts while enough is left to get
     through the worst stretch with no sun, in every stage.
     """
-    share = 0.0
-    for stage in range(len(plants)):
-        plant = plants[stage]
-        spare_kw = plant.generator_kw - plant.idle_kw / plant.efficiency
-        if (
-            plant.generator_kw == 0
-            or plant.capacity_kwh == 0
-            or peaks_kw[stage] * plant.load_factor <= spare_kw
-        ):
-            continue
-        drain = 1 / (plant.efficiency * plant.discharge_efficiency)
-        refill_kw = min(plant.charger_kw - plant.idle_kw, plant.charge_kw)
-        owed_kwh = most_kwh = 0.0
-        for load_kw in loads_kw[stage]:
-            ac_kw = load_kw * plant.load_factor
-            back_kw = min((plant.charging_kw - ac_kw) * plant.efficiency - plant.idle_kw, refill_kw)
-            change_kwh = max(ac_kw - spare_kw, 0.0) * drain - max(back_kw, 0.0) * plant.charge_efficiency
-            owed_kwh = max(owed_kwh + change_kwh, 0.0)
-            most_kwh = max(most_kwh, owed_kwh)
-        share = max(share, most_kwh / (plant.capacity_kwh * plant.depth))
-    return min(np.ceil(100 * share) / 100, 1.0)
-
-
-@compiled
-def _simulate(
-    plants: Any, profile_ids: Ints, profiles: Floats, loads_kw: Floats, peaks_kw: Floats, loads_kwh: Floats
-) -> Floats:
-    years = profiles.shape[1] // HOURS
-    totals = np.zeros((len(plants), len(loads_kw), TOTALS))
-    yearly, no_trace = np.zeros((years, TOTALS)), np.zeros((0, len(TRACE)))
-    for index in range(len(plants)):
-        reserve = reserve_share(plants[index], loads_kw, peaks_kw)
-        for stage in range(len(loads_kw)):
-            run_cycle(
-                plants[index, stage], profiles[profile_ids[index]], loads_kw[stage], reserve, yearly, no_trace
-            )
-            out = totals[index, stage]
-            for year in yearly:
-                for mean in range(WORST_UNMET_KWH):
-                    out[mean] += year[mean] / years
-                fossil = year[GENERATOR_KWH] / max(loads_kwh[stage] - year[UNMET_KWH], TINY)
-                out[WORST_UNMET_KWH] = max(out[WORST_UNMET_KWH], year[UNMET_KWH])
-                out[WORST_HOURS] = max(out[WORST_HOURS], year[RUN_HOURS])
-                out[WORST_DAY_KWH] = max(out[WORST_DAY_KWH], year[WORST_DAY_KWH])
-                out[WORST_FOSSIL_SHARE] = max(out[WORST_FOSSIL_SHARE], min(fossil, 1.0))
-    return totals
-
-
-def simulate(plants: np.ndarray, profile_ids: Ints, profiles: Floats, loads_kw: Floats) -> Floats:
-    """Totals by design, stage and figure. `plants` has a row per design and a column per stage."""
-    return _simulate(plants, profile_ids, profiles, loads_kw, loads_kw.max(axis=1), loads_kw.sum(axis=1))
-
-
-def trace(plant: np.void, profile: Floats, load_kw: Floats, reserve: float) -> dict[str, Floats]:
-    """Every hour of one stage, by the names in TRACE."""
-    rows = np.zeros((len(profile), len(TRACE)))
-    run_cycle(plant, profile, load_kw, reserve, np.zeros((len(profile) // HOURS, TOTALS)), rows)
-    return dict(zip(TRACE, rows.T, strict=True))
+    share = np.zeros(len(plants))
+    for stage, load_kw in enumerate(loads_kw):
+        now = plants[:, stage]
+        peak_kw = load_kw.max() * now["load_factor"] + now["idle_kw"] / now["efficiency"]
+        small = np.flatnonzero((now["generator_kw"] > 0) & (now["generator_kw"] < peak_kw) & (now["depth"] > 0))
+        if len(small):
+            blocks = _packed(_rows(now[small], share[small]))
+            hour.owed_at_most(blocks, len(small), load_kw)
+            rows = _unpacked(blocks, len(small))
+            share[small] = np.maximum(share[small], rows[:, _AT["drawn_kwh"]] / rows[:, _AT["usable_kwh"]])
+    return np.minimum(np.ceil(100 * share) / 100, 1)

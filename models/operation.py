@@ -27,19 +27,19 @@ class HourlyOperation:
     def totals(self) -> Floats:
         """A row per stage, with the columns that `dispatch` names."""
         stages, profile = self._plant
-        first = np.zeros(1, np.int64)
-        return dispatch.simulate(stages[None], first, np.array([profile]), self.case.demand.hourly_kw)[0]
-
-    @cached_property
-    def reserve(self) -> float:
         loads_kw = self.case.demand.hourly_kw
-        return dispatch.reserve_share(self._plant[0], loads_kw, loads_kw.max(axis=1))
+        return dispatch.simulate(stages[None], np.zeros(1, np.int64), np.array([profile]), loads_kw)[0]
+
+    @property
+    def reserve(self) -> float:
+        """The share of the usable charge at which the generator starts."""
+        return float(self.totals[0, dispatch.RESERVE])
 
     def hours(self, stage: int = 0) -> dict[str, Floats]:
         """Every hour of every weather year. PV is what the controllers could give, before any spill."""
         stages, profile = self._plant
         now, load_kw = stages[stage], self.case.demand.hourly_kw[stage]
-        traced = dispatch.trace(now, np.array(profile), load_kw, self.reserve)
+        traced = dispatch.trace(stages[stage : stage + 1], self.reserve, np.array(profile), load_kw)
         battery_kwh = traced.pop("stored_kwh") + now["capacity_kwh"] * (1 - now["depth"])
         pv_kw = np.minimum(now["pv_kw"] * profile, now["clip_kw"])
         return {

@@ -7,7 +7,7 @@ from pvopt.models.records import Floats, Ints
 
 
 def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups: Ints | None = None) -> Ints:
-    """The rows to keep. Less is better in each column, and the first column is the cost.
+    """The rows to keep. Less is better in each column, the first is the cost and the second the strength.
 
     A row goes where another of its group is, at its worst, no worse than that row at its best.
     """
@@ -24,12 +24,15 @@ def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups
 @compiled
 def _undominated(worst: Floats, best: Floats, groups: Ints, order: Ints) -> Ints:
     kept, front = np.empty(len(order), np.int64), np.empty_like(worst)
+    strongest = np.empty(len(order))  # the least in the second column, up to each row kept
     count = first = 0
     for row in order:
         if count and groups[kept[count - 1]] != groups[row]:
             first = count
         beaten = False
         for rival in range(count - 1, first - 1, -1):  # the latest are the strongest
+            if strongest[rival] > best[row, 1]:
+                break
             beaten = True
             for column in range(1, worst.shape[1]):
                 if front[rival, column] > best[row, column]:
@@ -39,6 +42,7 @@ def _undominated(worst: Floats, best: Floats, groups: Ints, order: Ints) -> Ints
                 break
         if not beaten:
             kept[count] = row
+            strongest[count] = worst[row, 1] if count == first else min(worst[row, 1], strongest[count - 1])
             for column in range(worst.shape[1]):
                 front[count, column] = worst[row, column]
             count += 1

@@ -1,0 +1,194 @@
+"""One hour of a plant, and the compiled loops that repeat it.
+
+PV and the bank share a DC bus. The generator feeds the AC side, and charges through the inverter.
+
+Plants are run in blocks, with a lane for each. An hour has no branches, only choices between two values,
+so the processor works on several lanes with each instruction. Each of its steps is a loop of its own,
+short enough for the processor to overlap the lanes.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pvopt.models.compiled import compiled, inlined
+from pvopt.models.records import HOURS, Floats, Ints
+
+LANES = 32
+TINY = 1e-9
+FIGURES = (
+    "pv_kw",  # at the bus, for each unit of the yield profile
+    "clip_kw",
+    "idle_kw",  # inverters and trackers, drawn from the bus
+    "load_factor",  # kWh sent into the AC cable for each kWh used
+    "efficiency",  # bus to AC and back, with the battery cable
+    "inverter_kw",
+    "charger_kw",
+    "capacity_kwh",
+    "depth",
+    "charge_efficiency",
+    "discharge_efficiency",
+    "charge_kw",
+    "discharge_kw",
+    "generator_kw",
+    "min_kw",
+    "charging_kw",  # the generator is loaded beyond this only to serve the load
+    "setpoint",  # 0 follows the load
+)
+# Charges count from the bank's floor. The generator starts rather than let the charge fall below start_kwh.
+LEVELS = ("usable_kwh", "start_kwh", "stop_kwh", "bus_per_ac", "charged_per_stored", "drawn_per_delivered")
+STATE = ("stored_kwh", "cycling", "running")  # the last two are 0 or 1
+SUMS = ("generator_kwh", "run_hours", "starts", "short_kwh", "drawn_kwh", "most_day_kwh")
+FIELDS = (*FIGURES, *LEVELS, *STATE, *SUMS, "day_kwh")
+NOW = ("sun_kw", "ac_kw", "room_kw", "holding_kw", "output_kw", "bank_kw", "short_kw")  # within an hour
+BLOCK = np.dtype([(name, np.float64, (LANES,)) for name in (*FIELDS, *NOW)] + [("sun", np.float64, (24, LANES))])
+TRACE = ("stored_kwh", "generator_kw", "unmet_kw", "spilled_kw", "charge_kw", "discharge_kw", "losses_kw")
+
+
+@inlined
+def _generator_for(plant: Any, lane: int, into_bank_kw: float) -> float:
+    """The generator power that gives the bank this flow: it first takes over the load, then it charges."""
+    ac_kw = plant.ac_kw[lane]
+    needed_kw = into_bank_kw + (plant.idle_kw[lane] - plant.sun_kw[lane])  # from the AC side, at the bus
+    inverted_kw = min(max(-needed_kw, 0.0) * plant.efficiency[lane], min(ac_kw, plant.inverter_kw[lane]))
+    return ac_kw - inverted_kw + min(max(needed_kw, 0.0), plant.charger_kw[lane]) * plant.bus_per_ac[lane]
+
+
+@inlined
+def _look(plant: Any, lane: int, sun: float, load_kw: float) -> bool:
+    """Settle the hour as if sun and bank were enough. Returns whether they are not, or a charge cycle is on."""
+    stored_kwh, per_stored = plant.stored_kwh[lane], plant.charged_per_stored[lane]
+    gap_kwh = plant.start_kwh[lane] - stored_kwh
+    holding_kw = max(gap_kwh * per_stored, gap_kwh * plant.discharge_efficiency[lane])
+    holding_kw = min(max(holding_kw, -plant.discharge_kw[lane]), plant.charge_kw[lane])
+    room_kw = min(plant.charge_kw[lane], (plant.usable_kwh[lane] - stored_kwh) * per_stored)
+    pv_kw, ac_kw = min(plant.pv_kw[lane] * sun, plant.clip_kw[lane]), load_kw * plant.load_factor[lane]
+    net_kw = pv_kw - plant.idle_kw[lane] - ac_kw * plant.bus_per_ac[lane]
+    plant.sun_kw[lane], plant.ac_kw[lane], plant.room_kw[lane], plant.holding_kw[lane] = pv_kw, ac_kw, room_kw, holding_kw
+    plant.bank_kw[lane] = min(net_kw, room_kw)
+    return (net_kw < holding_kw) | (ac_kw > plant.inverter_kw[lane]) | (plant.cycling[lane] > 0)
+
+
+@inlined
+def _control(plant: Any, lane: int) -> None:
+    """Set the generator's power, and whether a charge cycle is on."""
+    following_kw = _generator_for(plant, lane, plant.holding_kw[lane])
+    filling_kw = _generator_for(plant, lane, plant.room_kw[lane])
+    cycling = (plant.cycling[lane] > 0) | ((following_kw > TINY) & (plant.setpoint[lane] > 0))
+    wanted_kw = filling_kw if cycling else following_kw
+    for_load_kw = min(wanted_kw, _generator_for(plant, lane, 0.0))
+    power_kw = max(min(wanted_kw, plant.charging_kw[lane]), max(for_load_kw, plant.min_kw[lane]))
+    power_kw = min(power_kw, plant.generator_kw[lane])
+    plant.output_kw[lane] = power_kw if wanted_kw > TINY else 0.0
+    plant.cycling[lane] = 1.0 if cycling else 0.0
+
+
+@inlined
+def _balance(plant: Any, lane: int) -> tuple[float, float]:
+    """Set the power into the bank and the AC shortfall. Returns the power spilled, and that lost."""
+    generator_kw, ac_kw, pv_kw, room_kw = plant.output_kw[lane], plant.ac_kw[lane], plant.sun_kw[lane], plant.room_kw[lane]
+    efficiency, bus_per_ac = plant.efficiency[lane], plant.bus_per_ac[lane]
+    direct_kw = min(generator_kw, ac_kw)
+    taken_kw = min(plant.charger_kw[lane], max(room_kw + plant.idle_kw[lane] - pv_kw, 0.0))
+    charger_kw = min((generator_kw - direct_kw) * efficiency, taken_kw)
+    most_kw = min(plant.discharge_kw[lane], plant.stored_kwh[lane] * plant.discharge_efficiency[lane])
+    idle_kw = min(plant.idle_kw[lane], pv_kw + most_kw + charger_kw)
+    spare_kw = pv_kw + most_kw + charger_kw - idle_kw
+    inverted_kw = min(min(ac_kw - direct_kw, plant.inverter_kw[lane]), spare_kw * efficiency)
+    net_kw = pv_kw + charger_kw - idle_kw - inverted_kw * bus_per_ac
+    short_kw = ac_kw - direct_kw - inverted_kw
+    plant.bank_kw[lane], plant.short_kw[lane] = min(net_kw, room_kw), short_kw if short_kw > 2 * TINY else 0.0
+    spilled_kw = max(net_kw - room_kw, 0.0) + generator_kw - direct_kw - charger_kw * bus_per_ac
+    return spilled_kw, idle_kw + (inverted_kw + charger_kw) * (bus_per_ac - 1)
+
+
+@inlined
+def _store(plant: Any, lane: int) -> None:
+    bank_kw = plant.bank_kw[lane]
+    change_kwh = min(bank_kw * plant.charge_efficiency[lane], bank_kw * plant.drawn_per_delivered[lane])
+    plant.stored_kwh[lane] = max(plant.stored_kwh[lane] + change_kwh, 0.0)
+    plant.drawn_kwh[lane] -= min(change_kwh, 0.0)
+
+
+@inlined
+def _tally(plant: Any, lane: int) -> None:
+    """End a finished charge cycle, and add the hour to the sums."""
+    running = 1.0 if plant.output_kw[lane] > 0 else 0.0
+    going_on = min(running, plant.cycling[lane])
+    plant.cycling[lane] = going_on if plant.stored_kwh[lane] < plant.stop_kwh[lane] else 0.0
+    plant.starts[lane] += max(running - plant.running[lane], 0.0)
+    plant.running[lane] = running
+    plant.run_hours[lane] += running
+    plant.day_kwh[lane] += plant.output_kw[lane]
+    plant.short_kwh[lane] += plant.short_kw[lane]
+
+
+@inlined
+def _block_hour(plant: Any, lanes: int, hour: int, load_kw: float) -> None:
+    helped = 0
+    for lane in range(lanes):
+        helped += _look(plant, lane, plant.sun[hour, lane], load_kw)
+    if helped == 0:
+        for lane in range(lanes):
+            _store(plant, lane)
+            plant.running[lane] = 0.0
+        return
+    for lane in range(lanes):
+        _control(plant, lane)
+    for lane in range(lanes):
+        _balance(plant, lane)
+    for lane in range(lanes):
+        _store(plant, lane)
+        _tally(plant, lane)
+
+
+@compiled
+def run_days(blocks: Any, count: int, starts: Ints, profiles: Floats, load_kw: Floats) -> None:
+    """Run `count` plants through the whole days of `load_kw`. Each one's sun begins at its start in `profiles`."""
+    for index in range(len(blocks)):
+        plant, first = blocks[index], index * LANES
+        lanes = min(LANES, count - first)
+        for day in range(0, len(load_kw), 24):
+            for lane in range(lanes):
+                at = np.uint64(starts[first + lane] + day)  # unsigned, which spares a test for a negative index
+                for hour in range(24):
+                    plant.sun[hour, lane] = profiles[at + np.uint64(hour)]
+            for hour in range(24):
+                _block_hour(plant, lanes, hour, load_kw[day + hour])
+            for lane in range(lanes):
+                plant.generator_kwh[lane] += plant.day_kwh[lane]
+                plant.most_day_kwh[lane] = max(plant.most_day_kwh[lane], plant.day_kwh[lane])
+                plant.day_kwh[lane] = 0.0
+
+
+@compiled
+def trace_hours(blocks: Any, profile: Floats, load_kw: Floats, rows: Floats) -> None:
+    """Run the first lane through every weather year, filling a row by TRACE for each hour."""
+    plant = blocks[0]
+    for hour in range(len(profile)):
+        now_kw = load_kw[hour % HOURS]
+        _look(plant, 0, profile[hour], now_kw)
+        _control(plant, 0)
+        spilled_kw, lost_kw = _balance(plant, 0)
+        _store(plant, 0)
+        _tally(plant, 0)
+        generator_kw, bank_kw, unmet_kw = plant.output_kw[0], plant.bank_kw[0], plant.short_kw[0] / plant.load_factor[0]
+        rows[hour, 0], rows[hour, 1], rows[hour, 2] = plant.stored_kwh[0], generator_kw, unmet_kw
+        rows[hour, 3], rows[hour, 4], rows[hour, 5] = spilled_kw, max(bank_kw, 0.0), max(-bank_kw, 0.0)
+        rows[hour, 6] = lost_kw + (now_kw - unmet_kw) * (plant.load_factor[0] - 1)
+
+
+@compiled
+def owed_at_most(blocks: Any, count: int, load_kw: Floats) -> None:
+    """With no sun and the generator always on: the most that the bank must give to help it, in `drawn_kwh`."""
+    for index in range(len(blocks)):
+        plant, lanes = blocks[index], min(LANES, count - index * LANES)
+        for now_kw in load_kw:
+            for lane in range(lanes):
+                ac_kw = now_kw * plant.load_factor[lane] + plant.idle_kw[lane] * plant.bus_per_ac[lane]
+                help_kw = max(ac_kw - plant.generator_kw[lane], 0.0) * plant.bus_per_ac[lane]
+                back_kw = max(plant.charging_kw[lane] - ac_kw, 0.0) * plant.efficiency[lane]
+                back_kw = min(back_kw, min(plant.charger_kw[lane] - plant.idle_kw[lane], plant.charge_kw[lane]))
+                change_kwh = help_kw * plant.drawn_per_delivered[lane] - back_kw * plant.charge_efficiency[lane]
+                plant.day_kwh[lane] = max(plant.day_kwh[lane] + change_kwh, 0.0)
+                plant.drawn_kwh[lane] = max(plant.drawn_kwh[lane], plant.day_kwh[lane])
