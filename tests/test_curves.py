@@ -1,14 +1,18 @@
 """The curves study, its pictures and tables, and the command."""
 
 import json
+import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner, Result
 from test_diode import SUNTECH
 
+from pvopt.cli import main
+from pvopt.cli.curves import curves as command
 from pvopt.errors import InputError
 from pvopt.models.cables import Wire
 from pvopt.models.design import Array, Design, Inverters, Layout
@@ -128,3 +132,75 @@ def test_the_tables_hold_the_series(yemen: Curves, written: Path) -> None:
     assert peaks["max"][1000, 25] == pytest.approx(102_000, rel=1e-3)
     assert run.time_s.is_unique and list(run.irradiance_w_m2[::2000]) == [1000, 250, 600, 1000]
     assert run.power_w.sum() / run.maximum_w.sum() == pytest.approx(yemen.tracking.efficiency, rel=1e-5)
+
+
+CASE = """
+name = "Hut"
+[site]
+weather = "pvlib:723170TYA.CSV"
+[load]
+daily_kwh = 1
+"""
+PWM_DESIGN = """
+[design]
+bus_voltage_v = 12
+module = "Mono 100W 36-cell"
+modules = 3
+controller = "PWM 30A"
+battery = "LiFePO4 12V 200Ah"
+batteries = 1
+"""
+PINS = """
+[pin]
+bus_voltage_v = 24
+module = "Mono 410W"
+modules_in_series = 2
+controller = "SmartSolar 100/30"
+battery = "LiFePO4 24V 100Ah"
+mount = "Fixed rack"
+generator = "none"
+"""
+
+
+def run_command(folder: Path, text: str, *options: str) -> Result:
+    (folder / "case.toml").write_text(text, encoding="utf-8")
+    group = type(main)(commands=[command])  # the group turns faults into exit statuses
+    arguments = ["curves", str(folder / "case.toml"), "--out", str(folder / "run"), *options]
+    return CliRunner().invoke(group, arguments, catch_exceptions=False)
+
+
+def test_the_command_draws_the_cases_own_design(tmp_path: Path) -> None:
+    result = run_command(tmp_path, CASE + PWM_DESIGN, "--irradiance", "500", "--temperature", "25")
+    assert result.exit_code == 0
+    for text in ("the case's [design]", "3 strings of 1", "With PWM", "300.3 W", "does not track"):
+        assert text in result.stdout
+    assert (tmp_path / "run" / "curves.png").read_bytes().startswith(b"\x89PNG")
+    assert not list((tmp_path / "run").glob("tracker.*"))
+    assert set(pd.read_csv(tmp_path / "run" / "curves.csv").irradiance_w_m2) == {500, 1000}
+
+
+def test_without_a_design_the_command_draws_the_optimum(tmp_path: Path) -> None:
+    result = run_command(tmp_path, CASE + PINS, "--json", "--format", "svg", "--step", "800")
+    document = json.loads(result.stdout)
+    saved = tomllib.loads((tmp_path / "run" / "case.toml").read_text("utf-8"))["design"]
+    assert (document["status"], document["array"]["module"]) == ("optimal", "Mono 410W")
+    assert document["curves"][4]["pmp_w"] == pytest.approx(410 * saved["modules"], rel=1e-3)
+    assert [step["irradiance_w_m2"] for step in document["tracker"]["steps"]] == [800]
+    assert document == json.loads((tmp_path / "run" / "result.json").read_text("utf-8"))
+    assert (tmp_path / "run" / "tracker.svg").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "status", "message"),
+    [
+        (PWM_DESIGN, ["--temperature", "298"], 2, "298 is out of range"),
+        ('[design]\ngenerator = "Diesel 2.5kW prime"', [], 2, "no PV array"),
+        (PINS, ["--set", "requirements.budget=10"], 3, "budget"),
+    ],
+)
+def test_the_command_says_why_it_cannot_draw(
+    tmp_path: Path, text: str, options: list[str], status: int, message: str
+) -> None:
+    result = run_command(tmp_path, CASE + text, *options)
+    assert result.exit_code == status and message in result.stderr
+    assert not (tmp_path / "run").exists()

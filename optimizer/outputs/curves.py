@@ -1,9 +1,10 @@
 """Pictures and tables of an array's curves and of its tracker."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from textwrap import wrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,33 @@ from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pvopt.models.case import Case
+from pvopt.models.design import Design
 from pvopt.models.diode import Curve
 from pvopt.models.mppt import Tracking
+from pvopt.outputs.folder import Out, save_run, write_json
+from pvopt.outputs.resolved_case import write_case
 from pvopt.studies.curves import Curves
 
 WINDOW, LIMIT, GUIDE, TRACE = "#2e8b57", "#b22222", "#555555", "#1f5fa8"
+
+
+def save_curves(
+    curves: Curves,
+    document: Mapping[str, Any],
+    case: Case,
+    solved: Design | None,
+    out: Out,
+    picture_format: str,
+) -> Path:
+    """Write a run folder. Its case holds the design, so that drawing it again needs no solve."""
+
+    def fill(folder: Path) -> None:
+        write_json(folder, document)
+        write_case(case, folder, solved)
+        write_curves(curves, folder, picture_format)
+
+    return save_run(out, f"{curves.name[:30]} curves", fill)
 
 
 def write_curves(curves: Curves, folder: Path, picture_format: str = "png") -> list[Path]:
