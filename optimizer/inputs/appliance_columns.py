@@ -59,12 +59,22 @@ def meaning(header: str) -> str | None:
     return name or None
 
 
+def _counts_rows(cells: list[str]) -> bool:
+    numbers = [cell.rstrip(".") for cell in cells if is_number(cell)]
+    return numbers == [str(number) for number in range(1, len(numbers) + 1)]
+
+
 def appliance_columns(table: Table) -> dict[str, int]:
     columns: dict[str, int] = {}
     for at, header in enumerate(table.header):
         name = meaning(header)
         if name and not (name == "name" and any(map(is_number, table.columns[at][:1]))):
             columns.setdefault(name, at)
+    for at, header in enumerate(table.header):  # "No." is a quantity unless it numbers the rows
+        if header.lower().rstrip(".") in ("no", "nos", "nr", "n", "#") and not _counts_rows(
+            table.columns[at]
+        ):
+            columns.setdefault("quantity", at)
     if "name" not in columns:  # the first column of words
         worded = (at for at, cells in enumerate(table.columns) if cells and cells[0][:1].isalpha())
         columns |= next(({"name": at} for at in worded if at not in columns.values()), {})

@@ -69,7 +69,7 @@ def read_appliances(table: Table, unit: str | None = None) -> tuple[list[Applian
 
 
 def _months(cell: str) -> tuple[int, ...]:
-    """ "Jun-Aug", "11-2", "1, 2, 12" or "all"."""
+    """Months written as Jun-Aug, 11-2, a list, or all."""
     if key(cell) in ("all", "allyear", "yearround"):
         return tuple(range(1, 13))
     numbers = {name.lower(): at for at, name in enumerate(MONTH_NAMES)} | {

@@ -15,7 +15,7 @@ from pvopt.inputs.product_cells import clean_text, format_cell, parse_text
 from pvopt.inputs.product_checks import validated
 from pvopt.inputs.product_columns import scales_of
 from pvopt.inputs.products import ProductTable, read_products, unknown_kind
-from pvopt.inputs.table import quoted
+from pvopt.inputs.table import first_few, quoted
 from pvopt.models.products import KINDS, Catalogue, Product
 from pvopt.models.settings import CatalogueSettings
 
@@ -142,10 +142,7 @@ def _merge(
             products[product.name.casefold()] = (table, product)
         notes += table.notes
         if replaced:
-            more = f" and {len(replaced) - 5:,} more" if len(replaced) > 5 else ""
-            notes.append(
-                f"{table.name} overrides {', '.join(replaced[:5])}{more} in the table that it extends."
-            )
+            notes.append(f"{table.name} overrides {first_few(replaced)} in the table that it extends.")
     return products, notes
 
 

@@ -9,7 +9,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from pvopt.errors import Fault, InputError
@@ -22,8 +22,9 @@ Row = tuple[int, list[str]]  # its number in the file, and its trimmed cells
 SAMPLE_ROWS = 300  # the layout is judged on these
 _DELIMITERS = ("\t", ";", "|", ",")  # the rarer in ordinary text, the sooner believed
 _STAMP = re.compile(
-    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{8}[:T ]\d|\d\d?/\d\d? +\d|\d\d? ?[ap]m$"
-    r"|\d\d?[-. ]+[^\W\d]{3,9}[-., ]+\d\d|[^\W\d]{3,9}[., ]+\d\d?,? +\d{4}|[a-z]{3,9},? \d+[-/.]\d+[-/.]\d",
+    r"((mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
+    r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{8}[:T ]\d|\d\d?/\d\d? +\d|\d\d? ?[ap]m$"
+    r"|\d\d?[-. ]+[^\W\d]{3,9}[-., ]+\d\d|[^\W\d]{3,9}[., ]+\d\d?,? +\d{4})",
     re.IGNORECASE,
 )
 
@@ -138,12 +139,16 @@ def sheet_rows(sheet: Any, name: str) -> Iterator[Row]:
     """The rows that hold anything, with formulas as last calculated."""
     sheet.reset_dimensions()  # some writers state them wrongly
     try:
-        for number, row in enumerate(islice(sheet.iter_rows(), limits.MAX_ROWS), 1):
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            if number > limits.MAX_ROWS:
+                raise too_large(name, f"{limits.MAX_ROWS:,} rows")
             cells = [_cell_text(cell) for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
                 yield number, cells
+    except InputError:
+        raise
     except Exception:
         raise _damaged(name) from None
 

@@ -18,6 +18,7 @@ _TOTAL = re.compile(
     r"|per|day|year|ac|dc|watts?|hours|k?wh?))*\W*",
     re.IGNORECASE,
 )
+_DAMAGED = re.compile(r"#\S+[!?]|-?inf|\d\S*")
 _SUMMARY = re.compile(r"(average|mean|max|maximum|min|minimum|peak)\W*", re.IGNORECASE)
 
 
@@ -37,7 +38,7 @@ def is_total(cells: list[str]) -> bool:
 def is_footer(cells: list[str]) -> bool:
     """Whether a row under a series is a legend or a statistic rather than a damaged reading."""
     first = next(filter(None, cells))
-    if is_missing(first) or (first.startswith("#") and first.endswith(("!", "?"))) or is_value(first):
+    if _is_reading(first):
         return False
     return _SUMMARY.fullmatch(first) is not None or not any(map(is_value, cells))
 
@@ -72,17 +73,24 @@ def series_layout(rows: list[Row]) -> Layout:
     for at in range(start - 1, max(start - 4, -1), -1):
         if _is_header(rows[at][1], valued):
             above = rows[at - 1][1] if at else []
-            if _is_units(rows[at][1]) and above and _is_header(above, valued):
+            partial = len(above) == len(rows[at][1]) and all(above) and not all(rows[at][1])
+            if (partial or _is_units(rows[at][1])) and above and _is_header(above, valued):
                 return Layout(_with_units(above, rows[at][1]), at - 1, at + 1)
-            return Layout(rows[at][1], at, at + 1)
+            below = rows[at + 1][1] if at + 1 < len(rows) else []
+            no_units = bool(below) and not below[0] and set(below) == {"", "-"}
+            return Layout(rows[at][1], at, at + 1 + no_units)
     return Layout([], start, start)
 
 
 def _is_data(cells: list[str], valued: list[int]) -> bool:
     if len(cells) <= valued[0]:
         return False
-    first = cells[valued[0]]
-    return (is_value(first) or (bool(first) and is_missing(first))) and not _is_header(cells, valued)
+    return _is_reading(cells[valued[0]]) and not _is_header(cells, valued)
+
+
+def _is_reading(cell: str) -> bool:
+    """A number or date, sound or not."""
+    return bool(cell) and (is_value(cell) or is_missing(cell) or _DAMAGED.fullmatch(cell) is not None)
 
 
 def _past_details(rows: list[Row], start: int, valued: list[int]) -> int:
@@ -101,7 +109,7 @@ def _is_header(cells: list[str], valued: list[int]) -> bool:
         return False
     values = [cell for cell in over if is_value(cell)]
     if not values:
-        return not all(map(is_missing, over))
+        return not all(not cell or _is_reading(cell) for cell in over)
     if is_value(over[0]):
         return False
     if all(map(str.isdecimal, values)):  # columns numbered by year, or by a data frame

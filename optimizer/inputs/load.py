@@ -10,7 +10,7 @@ from pvopt.inputs import limits
 from pvopt.inputs.appliance_columns import is_appliance_header, lists_appliances
 from pvopt.inputs.appliance_sheet import appliance_faults, read_appliances
 from pvopt.inputs.meter import read_meter
-from pvopt.inputs.table import Table, quoted, read_table
+from pvopt.inputs.table import Table, first_few, quoted, read_table
 from pvopt.models import appliances as maths
 from pvopt.models.load import Appliance, Load, LoadSettings, many_houses
 from pvopt.models.load_shapes import DEFAULT_SHAPE, SHAPES, shaped_year
@@ -138,8 +138,8 @@ def _from_appliances(settings: LoadSettings, sheets: list[Table]) -> Load:
         warnings += doubts
     if unplaced := [each for each in listed if not each.windows and 0 < maths.daily_hours(each) < 24]:
         notes.append(
-            f"Without windows, the hours of {_names(unplaced)} are centred on {maths.EVENING_HOUR}:00, and the "
-            "peak allows for them at any time. Give windows for daytime use, which needs less battery."
+            f"Without windows, the hours of {_names(unplaced)} are centred on {maths.EVENING_HOUR}:00, "
+            "and the peak allows for them at any time. Give windows for daytime use."
         )
     if endless := [each for each in listed if not each.windows and each.hours is None]:
         notes.append(f"With a duty factor but no hours or windows, {_names(endless)} can run all day.")
@@ -156,8 +156,7 @@ def _from_appliances(settings: LoadSettings, sheets: list[Table]) -> Load:
 
 
 def _names(appliances: list[Appliance]) -> str:
-    more = f" and {len(appliances) - 5:,} more" if len(appliances) > 5 else ""
-    return ", ".join(quoted(each.name) for each in appliances[:5]) + more
+    return first_few([quoted(each.name) for each in appliances])
 
 
 def _with_stated_peaks(load: Load, settings: LoadSettings) -> Load:

@@ -221,7 +221,7 @@ class _Meter:
     def _on_a_grid(self, seconds: Ints, kw: Floats, rows: Ints, step_s: int) -> Floats:
         """One reading for every step from the first to the last, with gaps filled or refused."""
         slots, read = (seconds - seconds[0] + step_s // 2) // step_s, ~np.isnan(kw)
-        count, present = int(slots[-1]) + 1, np.unique(slots[read])
+        count, present = int(slots[-1]) + 1, slots[read][np.diff(slots[read], prepend=-1) > 0]
         if count * step_s < DAY_S:
             raise self._fault(
                 f"It covers only {count * step_s / HOUR_S:.3g} hours.", "At least a day is needed."

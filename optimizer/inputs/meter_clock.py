@@ -53,8 +53,9 @@ def read_clock(
         )
     counted = _counted_seconds(table) if stamps is None else stamps.times.astype(np.int64)
     if counted is None:
-        step_s = round(60 * (settings.step_minutes or _step_from_count(table)))
-        seconds = np.arange(len(table)) * step_s
+        places = _places(table, settings.step_minutes)
+        step_s = round(60 * (settings.step_minutes or _step_from_count(table, int(places[-1]) + 1)))
+        seconds = places * step_s
     else:
         seconds = counted + DAY_S * np.cumsum(np.diff(counted, prepend=counted[0]) < -DAY_S / 2)
         step_s = _step(table, seconds, settings)
@@ -75,7 +76,8 @@ def _counted_seconds(table: Table) -> Ints | None:
 
 
 def _step(table: Table, seconds: Ints, settings: LoadSettings) -> int:
-    gaps = np.rint(np.diff(np.unique(seconds)) / 60).astype(np.int64)
+    gaps_s = np.diff(np.sort(seconds))
+    gaps = np.rint(gaps_s[gaps_s > 0] / 60).astype(np.int64)
     sizes, counts = np.unique(gaps, return_counts=True)
     if not len(sizes):
         raise InputError(
@@ -94,20 +96,30 @@ def _step(table: Table, seconds: Ints, settings: LoadSettings) -> int:
     return 60 * minutes
 
 
-def _step_from_count(table: Table) -> int:
-    fits = [
-        (step, days) for step in _STEPS_MINUTES for days in _SPANS_DAYS if days * 1440 == step * len(table)
-    ]
+def _places(table: Table, step_minutes: float | None) -> Ints:
+    """Each row's step. Empty rows are missing readings where only that makes whole days."""
+    spread = np.array(table.rows) - table.rows[0]
+    per_day = 1440 / (step_minutes or 60)
+    whole = [count % per_day == 0 for count in (len(table), int(spread[-1]) + 1)]
+    if not any(whole) and step_minutes:
+        table.notes.append(
+            f"{table.name}: the readings make no whole days. A lost row shifts all that follow."
+        )
+    return spread if whole == [False, True] else np.arange(len(table))
+
+
+def _step_from_count(table: Table, count: int) -> int:
+    fits = [(step, days) for step in _STEPS_MINUTES for days in _SPANS_DAYS if days * 1440 == step * count]
     spans = [f"{days} day{'s' * (days > 1)} of {step}-minute steps" for step, days in fits]
     if len(fits) != 1:
         what = f"may be {' or '.join(spans)}" if fits else "make no whole day, week, month or year"
-        problem = f"There are no time stamps, and {len(table):,} readings {what}."
+        problem = f"There are no time stamps, and {count:,} readings from row {table.rows[0]} on {what}."
         raise InputError(
             Fault(table.name, problem, "Check that no row is missing, and set load.step_minutes.")
         )
     table.notes.append(
-        f"{table.name} has no time stamps: its {len(table):,} readings were taken as {spans[0]}, from midnight "
-        "on 1 January. Set step_minutes if the step is another."
+        f"{table.name} has no time stamps: its {count:,} readings were taken as {spans[0]}, "
+        "from midnight on 1 January. Set step_minutes if the step is another."
     )
     return fits[0][0]
 

@@ -29,7 +29,7 @@ class Exact(str):
 
 
 class AmbiguousNumber(ValueError):
-    """ "1,200" or "1.200", with nothing to say which mark is the decimal one."""
+    """A number such as 1,200 or 1.200, with nothing to say which mark is the decimal one."""
 
 
 def is_missing(cell: str) -> bool:

@@ -36,6 +36,8 @@ def validated(record: type[Product], values: Mapping[str, Any]) -> tuple[Product
 
 def _explain(error: Mapping[str, Any]) -> Doubt:
     name, value = str(error["loc"][0]), error["input"]
+    if error["type"] == "missing" and name in ("name", "price"):
+        return name, f"The {name} is missing.", "Fill it in, or remove the row."
     if error["type"] == "missing":
         return name, "The value is missing.", "It has no safe default: take it from the datasheet."
     rule = error["msg"].replace("Input should", "It must") + "."

@@ -267,6 +267,7 @@ def _fit(kind: str, name: str, unit: str) -> int:
 
 
 def _price_stem(header: str) -> str:
-    """ "Price EUR excl. VAT" and "Dealer price" are prices, though less surely than a plain "Price"."""
+    """A header such as "Dealer price" ranks as the last of the price's names."""
     words = set(re.findall(r"[a-z]+", header.lower()))
-    return "preco" if "price" in words and not words & {"total", "date", "list", "valid"} else ""
+    last = _SHARED["price"].names.split()[-2]
+    return last if "price" in words and not words & {"total", "date", "list", "valid"} else ""

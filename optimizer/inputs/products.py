@@ -18,7 +18,7 @@ from pvopt.inputs.product_columns import Scale, candidates, columns_of, is_known
 from pvopt.inputs.product_defaults import Draft, complete
 from pvopt.inputs.table import Table, quoted, read_table, row_list
 from pvopt.inputs.units import CURRENCY_SYMBOLS, key, split_header
-from pvopt.models.products import KINDS, MONEY_FIELDS, Product
+from pvopt.models.products import KINDS, MONEY_FIELDS, Module, Product
 
 # Each group needs one of its columns: these have no safe default.
 _NEEDED = {
@@ -31,6 +31,11 @@ _NEEDED = {
     "cables": ("section_mm2",),
 }
 _SURELY_PERCENT = ("efficiency", "max_depth_of_discharge", "min_load", "fade")  # above 1
+_SCALED_PRICE = re.compile(
+    r"000|thousand|million|lakh|\bk ?[$€£]|\b[km](usd|eur)|\b100 ?m"
+    r"|\b(cents?|pallet|box|pack|roll|drum|lot|container|pair|ft|foot)\b",
+    re.IGNORECASE,
+)
 _MAINS_V = (110, 120, 220, 230, 240, 380, 400)
 _UNREMARKED = {"currency", "indicative", "source"}
 
@@ -166,10 +171,10 @@ class _Reader:
             )
         if "price" in self.columns:
             header = self.table.header[self.columns["price"]]
-            if re.search(r"000|thousand|million|lakh|cents?\b|\bk ?[$€£]|\b[kM](USD|EUR)|\b100 ?m", header):
+            if _SCALED_PRICE.search(header):
                 where = self.table.where(None, self.columns["price"])
                 self.faults.append(
-                    Fault(where, "The prices are scaled.", "Give the whole price of one unit.")
+                    Fault(where, "The prices are scaled or for a lot.", "Give the whole price of one unit.")
                 )
         if self.faults:
             raise InputError(*self.faults)
@@ -312,6 +317,8 @@ class _Reader:
             follows = name not in row.values and (causes or unread) and (name, problem, remedy) not in causes
             if not follows and self.table.where(index, self.columns.get(name)) not in unread:
                 self._refuse(index, name, problem, remedy)
+        if isinstance(product, Module) and 0 < product.price < product.power_w / 100:
+            self.assumed['the very low price is for a module (head a price per watt "Price/W")'].append(index)
         return product
 
     def _notes(self, headings: list[int]) -> list[str]:

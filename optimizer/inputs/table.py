@@ -268,9 +268,12 @@ def _build(
 
 
 def row_list(rows: Sequence[int]) -> str:
-    """ "row 3", or "rows 3, 4, 7 and 12 more"."""
-    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-    return f"row{'s' if len(rows) > 1 else ''} {', '.join(map(str, rows[:5]))}{more}"
+    return f"row{'s' if len(rows) > 1 else ''} {first_few(rows)}"
+
+
+def first_few(items: Sequence[object]) -> str:
+    """Up to five items for a message, and a count of the rest."""
+    return ", ".join(map(str, items[:5])) + (f" and {len(items) - 5:,} more" if len(items) > 5 else "")
 
 
 def _width(header: list[str], body: list[Row], *, workbook: bool) -> int:

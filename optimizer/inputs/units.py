@@ -113,4 +113,7 @@ def split_header(header: str) -> tuple[str, str]:
     for count in range(min(len(words), 3), 0, -1):
         if unit := parse_unit(" ".join(words[-count:])):
             return key("".join(words[:-count])), unit
+    stem, _, per = bare.partition("/")
+    if per and (unit := parse_unit(f"/{per}")):  # "Price/Wp"
+        return key(stem), unit
     return key(bare), ""
