@@ -1,14 +1,73 @@
 """A run's page, by the command that made it."""
 
+import re
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
+from pvopt.errors import Fault, InputError
 from pvopt.outputs import words
+from pvopt.outputs.folder import RESULT_FILE
+from pvopt.outputs.report import answer, charts, hours, tables
+from pvopt.outputs.report.assumptions import assumptions
+from pvopt.outputs.report.diagram import Diagram
+from pvopt.outputs.report.saved import read_hours
 from pvopt.outputs.words import Document
 
+COMMANDS = ("solve", "evaluate", "compare", "sweep")
+AMOUNT = re.compile(r"\b\d[\d,.]* (?:%|×|m²|mm²|(?:kWh|kWp|kW|kg|W|V|A|L|h|m|[A-Z]{3})\b)")
 
-def page(folder: Path, document: Document) -> str:
-    loader = FileSystemLoader(Path(__file__).with_name("templates"))
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-    return environment.get_template("base.html").render(run=document, words=words)
+
+def page(folder: Path, run: Document) -> str:
+    command = run["command"]
+    if command not in COMMANDS:
+        remedy = f"Reports are made for {', '.join(COMMANDS)}."
+        raise InputError(Fault(str(folder / RESULT_FILE), f'A "{command}" run has no report.', remedy))
+    if run["design"] is None:
+        return _render("no_design.html", run)
+    return _design_page(folder, run)
+
+
+def _design_page(folder: Path, run: Document) -> str:
+    every_year = read_hours(folder, run)
+    chosen = hours.hardest_year(every_year)
+    year = {key: series[chosen] for key, series in every_year.items()}
+    return _render(
+        "design.html",
+        run,
+        diagram=Diagram(run),
+        weather_year=run["inputs"]["weather_years"][chosen],
+        weeks=hours.weeks(run["design"], year),
+        year_map=hours.year_map(run["design"], year),
+    )
+
+
+def _render(template: str, run: Document, **values: Any) -> str:
+    return _environment().get_template(template).render(run=run, assumptions=assumptions(run), **values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(words=words, answer=answer, charts=charts, tables=tables)
+    environment.filters.update(number=words.number, money=words.money, percent=words.percent)
+    environment.filters.update(unbroken=_unbroken, minus=_minus)
+    return environment
+
+
+def _unbroken(text: str) -> Markup:
+    """Keep a number on the line of its unit, without changing a character of the text."""
+    return Markup(AMOUNT.sub(r'<span class="amount">\g<0></span>', escape(text)))
+
+
+def _minus(figure: str) -> str:
+    return re.sub(r"^-(?=\d)", "−", figure)

@@ -1,0 +1,196 @@
+"""The top of a design's report: the answer in four figures and a few plain sentences."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pvopt.outputs.report.phrases import breach, failed, listed, lower, price, served, small_percent, sum_of
+from pvopt.outputs.words import Document, check_label, counted, money, number, percent, proof_sentence
+
+NOTABLE = 0.005  # the share of the lifecycle cost from which a saving is worth a sentence
+SUPPLIES = {"generator": "a generator alone", "grid": "the grid", "mix": "grid and generator together"}
+
+
+class Figure(NamedTuple):
+    key: str
+    label: str
+    value: str
+    unit: str
+    note: str
+
+
+def system_sentence(design: Document, details: Document, inputs: Document) -> str:
+    parts = []
+    if design["module"]:
+        tracked = " on trackers" if details["mount_kind"].endswith("_axis") else ""
+        parts.append(f"{number(design['pv_kwp'])} kWp of solar modules{tracked}")
+    if design["battery"]:
+        parts.append(f"{number(design['battery_kwh'])} kWh of {details['chemistry']} battery")
+    if design["generator"]:
+        parts.append(f"a {details['fuel']} generator of {number(design['generator_kw'])} kW")
+    text = f"{listed(parts)}, for a load of {number(inputs['load_kwh'] / 365)} kWh a day."
+    return text[0].upper() + text[1:]
+
+
+def _hourly_energy(result: Document) -> Document:
+    """A monthly balance cannot tell how reliable a design is; its replay can."""
+    return (result.get("replay") or result)["energy"]
+
+
+def figures(result: Document) -> list[Figure]:
+    economics, currency = result["economics"], result["currency"]
+    worst = _hourly_energy(result)["worst_year"]
+    now = (
+        f"before a subsidy of {money(economics['subsidy'])}"
+        if economics["subsidy"]
+        else "bought and installed"
+    )
+    life = f"Cost over {counted(economics['years'], 'year')}"
+    supply = served(worst["unmet_kwh"] / worst["load_kwh"]).removesuffix(" %")
+    return [
+        Figure("initial_cost", "Cost now", money(economics["initial_cost"]), currency, now),
+        Figure(
+            "lifecycle_cost", life, money(economics["lifecycle_cost"]), currency, "all in, at present value"
+        ),
+        Figure("lcoe", "Cost per kWh", price(economics["lcoe"]), currency, "of the energy served"),
+        Figure("served", "Load served", supply, "%", "in the worst year"),
+    ]
+
+
+def alarm(result: Document) -> tuple[str, list[str]] | None:
+    """What the reader must know before any figure."""
+    if broken := [breach(check, result["currency"]) for check in result["checks"] if not check["ok"]]:
+        return f"This design fails {counted(len(broken), 'requirement')}.", broken
+    if (replay := result.get("replay")) and replay["failures"]:
+        title = "This design passes the monthly balance, but fails when run hour by hour."
+        return title, [check_label(name) for name in replay["failures"]]
+    return None
+
+
+def findings(result: Document) -> Iterator[tuple[str, str]]:
+    yield "Reliability", _reliability(result)
+    if baseline := result.get("baseline"):
+        yield "Against the rule of thumb", _against_rule(result, baseline)
+    if result["design"]["battery"] and "generator_only" in result:
+        yield "Against a generator alone", _against_generator(result, result["generator_only"])
+    if result["command"] == "solve":
+        yield "How close to the best", proof_sentence(result)
+    else:
+        yield (
+            "How close to the best",
+            "Unknown: this design was given, then priced and checked, not optimised.",
+        )
+
+
+def _reliability(result: Document) -> str:
+    energy, design = _hourly_energy(result), result["design"]
+    worst = energy["worst_year"]
+    if worst["unmet_kwh"]:
+        share = small_percent(worst["unmet_kwh"] / worst["load_kwh"])
+        text = (
+            f"In the worst year, supply falls short in {counted(worst['unmet_hours'], 'hour')}, up to "
+            f"{worst['longest_outage_hours']:,} in a row, and {share} of the energy goes unmet."
+        )
+    else:
+        aged = design["battery"] and result["economics"]["years"] > 1
+        text = f"The load is met in every simulated hour{', even with a worn battery' if aged else ''}."
+    if design["generator"]:
+        hours, fuel = counted(energy["generator_hours"], "hour"), number(energy["fuel_l"])
+        text += f" In the first year the generator runs {hours} on {fuel} L of fuel."
+    if replay := result.get("replay"):
+        text += f" Run hour by hour, the lifecycle cost is {sum_of(replay['lifecycle_cost'], result)}."
+    return text
+
+
+def _difference(result: Document, saving: float, other_cost: float) -> str:
+    """Only a design that does its job is said to save."""
+    if not round(saving):
+        return "This design costs the same"
+    amount = sum_of(abs(saving), result)
+    amount += f" ({percent(abs(saving) / other_cost)})" if other_cost > 0 else ""
+    if saving < 0:
+        return f"This design costs {amount} more"
+    if not result["ok"]:
+        return f"This design costs {amount} less, but fails its requirements"
+    if alarm(result):
+        return f"This design costs {amount} less on the monthly balance, but fails hour by hour"
+    return f"This design saves {amount}"
+
+
+def _against_rule(result: Document, baseline: Document) -> str:
+    subject = f"Sizing by hand (the {baseline['name'].title()} method)"
+    if (cost := baseline["lifecycle_cost"]) is None:
+        return f"{subject} gives no design. {baseline['reason']}"
+    text = f"{subject} gives a system that costs {sum_of(cost, result)} over its life"
+    if not baseline["ok"]:
+        text += f" and fails the requirements ({failed(baseline['failures'])})"
+    return f"{text}. {_difference(result, cost - result['economics']['lifecycle_cost'], cost)}."
+
+
+def _against_generator(result: Document, alone: Document | None) -> str:
+    if alone is None:
+        return "No generator in the catalogue can carry this load by itself."
+    cost = alone["lifecycle_cost"]
+    text = f"The cheapest that carries the load costs {sum_of(cost, result)} over the same years"
+    text += ", with no subsidy." if result["economics"]["subsidy"] else "."
+    short = _hourly_energy(result)["worst_year"]["unmet_kwh"] and not alarm(result)
+    return f"{text} {_difference(result, alone['saving'], cost)}{', and leaves some load unmet' if short else ''}."
+
+
+def saves(driver: Document) -> bool:
+    return round(driver["saving"]) > 0
+
+
+def matters(driver: Document, result: Document) -> bool:
+    return driver["saving"] >= NOTABLE * abs(result["economics"]["lifecycle_cost"]) and saves(driver)
+
+
+def driver_sentences(result: Document) -> Iterator[str]:
+    """Each says no more than one neighbour shows."""
+    aim = "raise the NPV" if result.get("objective") == "npv" else "lower the lifecycle cost"
+    notable = [driver for driver in result["drivers"] if matters(driver, result)]
+    for driver in notable:
+        change = f"“{driver['change']}”"
+        gain = f"would {aim} by {sum_of(driver['saving'], result)}"
+        if labels := [f"“{lower(check_label(check['name']))}”" for check in driver["stopped_by"]]:
+            limits = f"limits on {listed(labels)} rule" if labels[1:] else f"limit on {labels[0]} rules"
+            yield f"The {limits} out {change}, which {gain}."
+        elif driver["pinned"]:
+            yield f"{change} {gain}, but the case holds that choice fixed."
+        else:
+            yield f"{change} {gain}, and meets every requirement."
+    if len(notable) < len(result["drivers"]):
+        least = sum_of(NOTABLE * abs(result["economics"]["lifecycle_cost"]), result)
+        yield f"No {'other ' if notable else ''}change tried would {aim} by as much as {least}."
+
+
+def value_sentence(result: Document) -> str:
+    """What the cash flow counts as income."""
+    economics = result["economics"]
+    if economics["value_per_kwh"] is None:
+        return "With no tariff and no other supply to compare with, the energy has no price: these are costs only."
+    tariff = any(row["key"] == "economics.tariff" for row in result["inputs"]["settings"])
+    basis = "the tariff" if tariff else f"what it would cost from {SUPPLIES[economics['reference']]}"
+    worth = f"{price(economics['value_per_kwh'])} {result['currency']}"
+    return f"Each kWh served counts as income of {worth}, {basis}, rising with inflation."
+
+
+def returns(result: Document) -> list[Figure]:
+    economics = result["economics"]
+    if economics["npv"] is None:
+        return []
+
+    def payback(key: str, label: str, note: str) -> Figure:
+        years = economics[key]
+        if years is None:
+            return Figure(key, label, "Never", "", f"within {counted(economics['years'], 'year')}")
+        return Figure(key, label, number(years), "years", note)
+
+    irr = ("None", "") if economics["irr"] is None else (number(100 * economics["irr"]), "%")
+    return [
+        Figure("npv", "Net present value", money(economics["npv"]), result["currency"], "after any tax"),
+        Figure("irr", "Rate of return", *irr, "internal, a year"),
+        payback("payback_years", "Payback", "not discounted"),
+        payback(
+            "discounted_payback_years", "Discounted payback", f"at {percent(economics['discount_rate'])}"
+        ),
+    ]

@@ -1,0 +1,152 @@
+"""Every input behind a result, in words, with the defaults marked."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pvopt.outputs.report.phrases import exact
+from pvopt.outputs.report.tables import Cell
+from pvopt.outputs.words import Document, number
+
+Lines = list[tuple[str, Cell]]
+GROUPS = {
+    "site": "Site",
+    "requirements": "Requirements",
+    "economics": "Money",
+    "system": "Wiring and control",
+}
+LABELS = {
+    "weather": "Weather file",
+    "albedo": "Ground reflectance",
+    "autonomy_days": "Battery autonomy",
+    "max_unmet_fraction": "Unmet energy, at most",
+    "min_renewable_fraction": "Renewable share, at least",
+    "max_depth_of_discharge": "Depth of discharge, at most",
+    "max_voltage_drop": "Voltage drop in a run, at most",
+    "max_area_m2": "Area, at most",
+    "years": "Project life",
+    "discount_rate": "Discount rate, nominal",
+    "capm": "Discount rate by CAPM",
+    "fuel_escalation_rate": "Fuel price rise above inflation",
+    "installation_fraction": "Installation, on equipment price",
+    "insurance_fraction": "Insurance a year",
+    "upkeep_fraction": "Extra upkeep a year",
+    "salvage": "Salvage value counted",
+    "reference": "Supply compared with",
+    "ac_voltage_v": "AC voltage to neutral",
+    "pv_cable_m": "String cable",
+    "ac_cable_m": "AC feed cable",
+    "min_pv_cable_mm2": "String cable, at least",
+    "max_controllers": "Controllers, at most",
+    "max_array_oversize": "Array over controller, at most",
+    "load_following": "Load following offered",
+    "setpoints": "Cycle charging offered, up to",
+    "utc_offset_h": "Offset from UTC",
+}
+UNITS = {
+    "_kwh_m2_day": "kWh/m² a day",
+    "_days": "d",
+    "years": "years",
+    "_mm2": "mm²",
+    "_m2": "m²",
+    "_deg": "°",
+    "_m": "m",
+    "_v": "V",
+    "_c": "°C",
+    "_h": "h",
+}
+SHARES = (
+    "_fraction",
+    "_rate",
+    "_loss",
+    "_losses",
+    "albedo",
+    "depth_of_discharge",
+    "voltage_drop",
+    "setpoints",
+)
+MONEY = {
+    "fuel_price": "/L",
+    "fuel_delivery_price": "/L",
+    "tariff": "/kWh",
+    "budget": "",
+    "fixed_cost": "",
+    "overhead_per_year": "",
+}
+
+
+def setting_label(key: str) -> str:
+    name = key.rpartition(".")[2]
+    if name in LABELS:
+        return LABELS[name]
+    suffix = next((s for s in (*UNITS, "_fraction") if name.endswith(s)), "")
+    words = name.removesuffix(suffix).replace("_", " ").strip().capitalize()
+    return words.upper() if words in ("Ghi", "Poa") else words
+
+
+def setting_text(key: str, value: Any, currency: str) -> str:
+    name = key.rpartition(".")[2]
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        return "; ".join(f"{k.replace('_', ' ')} {_plain(v)}" for k, v in value.items() if v is not None)
+    if isinstance(value, str) or value in ([], None) or key == "site.years":
+        return _plain(value) or "none"
+    values = value if isinstance(value, list) else [value]
+    if name.endswith(SHARES):
+        return f"{_plain([100 * each for each in values])} %"
+    unit = next((unit for suffix, unit in UNITS.items() if name.endswith(suffix)), "")
+    if unit == "d":
+        unit = "day" if value == 1 else "days"
+    return f"{_plain(values)} {currency + MONEY[name] if name in MONEY else unit}".strip().replace(" ° ", "°")
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    if isinstance(value, float):
+        return exact(value) if abs(value) >= 1e-4 else f"{value:g}"
+    return "" if value is None else str(value)
+
+
+def assumptions(result: Document) -> dict[str, Lines]:
+    inputs = result["inputs"]
+    groups = {"Site": list(_site(inputs)), "Load": list(_load(inputs))}
+    for row in inputs["settings"]:
+        table = row["key"].partition(".")[0]
+        text = setting_text(row["key"], row["value"], result["currency"])
+        cell = Cell(text, tag="default" if row["default"] else "")
+        groups.setdefault(GROUPS.get(table, table.capitalize()), []).append((setting_label(row["key"]), cell))
+    if details := result.get("details"):
+        lives = details["life_years"].items()
+        groups["Service life"] = [
+            (name.capitalize(), Cell(f"{number(years)} years")) for name, years in lives
+        ]
+    offered = inputs["products"].items()
+    groups["Products in the catalogue"] = [(kind.capitalize(), Cell(str(count))) for kind, count in offered]
+    return groups
+
+
+def _site(inputs: Document) -> Iterator[tuple[str, Cell]]:
+    north, east = inputs["latitude"], inputs["longitude"]
+    place = f"{abs(north):g}° {'S' if north < 0 else 'N'}, {abs(east):g}° {'W' if east < 0 else 'E'}"
+    yield "Place", Cell(f"{place}, {number(inputs['altitude_m'])} m")
+    made = "synthetic" if inputs["synthetic_weather"] else ""
+    yield "Weather data", Cell(inputs["weather_format"], tag=made, tone="warn")
+    yield "Weather years", Cell(", ".join(inputs["weather_years"]))
+    suns = {
+        "ghi_kwh_m2": ("Sun on level ground", "kWh/m²"),
+        "poa_kwh_m2": ("Sun in the given plane", "kWh/m²"),
+        "pv_kwh_kwp": ("Given yield", "kWh/kWp"),
+    }
+    for key, (label, unit) in suns.items():
+        if inputs[key] is not None:
+            yield label, Cell(f"{number(inputs[key])} {unit} a year")
+    yield "Air", Cell(f"{number(inputs['coldest_c'])} to {number(inputs['hottest_c'])} °C".replace("-", "−"))
+
+
+def _load(inputs: Document) -> Iterator[tuple[str, Cell]]:
+    yield "Taken from", Cell(inputs["load_format"])
+    yield "First year", Cell(f"{number(inputs['load_kwh'])} kWh")
+    yield "Last year", Cell(f"{number(inputs['last_year_load_kwh'])} kWh")
+    yield "Peak, first year", Cell(f"{number(inputs['peak_kw'])} kW")
+    yield "Starting surge, first year", Cell(f"{number(inputs['surge_kw'])} kW")

@@ -1,0 +1,70 @@
+"""A design's charts of the months and of money."""
+
+import numpy as np
+
+from pvopt.models.records import Floats
+from pvopt.outputs.report import plot
+from pvopt.outputs.report.plot import Chart, Mark, Scale
+from pvopt.outputs.words import Document
+
+COST_GROUPS = (
+    ("first", "Bought and installed", ("purchase", "installation")),
+    ("later", "Replacements", ("replacement",)),
+    ("upkeep", "Upkeep", ("upkeep",)),
+    ("generator", "Fuel", ("fuel",)),
+    ("credit", "Salvage and subsidy", ("salvage", "subsidy")),
+)
+
+
+def _column(rows: list[Document], key: str) -> Floats:
+    return np.array([row[key] for row in rows], float)
+
+
+def months_chart(result: Document) -> Chart:
+    months = result["months"]
+    load, pv, generator, unmet = (
+        _column(months, f"{key}_kwh") for key in ("load", "pv", "generator", "unmet")
+    )
+    scale, (left, right) = Scale(load, pv + generator), plot.slots(12, 0.6)
+
+    def bars(lower: Floats, upper: Floats) -> str:
+        return plot.boxes(left, right, scale.y(upper), scale.y(lower))
+
+    marks = [
+        Mark("sun", bars(generator, generator + pv), "Solar available"),
+        Mark("generator", bars(0 * generator, generator), "Generator"),
+        Mark("unmet", bars(load - unmet, load), "Unmet"),
+        Mark("load line", plot.dashes(*plot.slots(12, 0.84), scale.y(load)), "Load"),
+    ]
+    ticks = plot.centred([month["month"] for month in months])
+    return plot.upright("months", "Energy supplied and used in each month", "kWh", marks, ticks, scale)
+
+
+def costs_chart(result: Document) -> Chart:
+    economics = result["economics"]
+    names = sorted(economics["costs"], key=lambda name: -economics["by_component"][name])
+    costs = [economics["costs"][name] for name in names]
+    parts = [
+        (style, legend, np.array([sum(cost.get(kind, 0) for kind in kinds) for cost in costs], float))
+        for style, legend, kinds in COST_GROUPS
+    ]
+    labels = [name.capitalize() for name in names]
+    return plot.sideways("costs", "Lifecycle cost of each component", result["currency"], labels, parts)
+
+
+def cash_chart(result: Document) -> Chart:
+    rows = result["cash_flows"]
+    running, present = _column(rows, "cumulative"), _column(rows, "cumulative_discounted")
+    scale, (left, right) = Scale(running, present), plot.slots(len(rows), 0.7)
+    marks = [
+        Mark("first", plot.boxes(left, right, scale.y(present.clip(min=0)), scale.y(0)), "Ahead, discounted"),
+        Mark(
+            "upkeep", plot.boxes(left, right, scale.y(present.clip(max=0)), scale.y(0)), "Behind, discounted"
+        ),
+        Mark("load line", plot.line((left + right) / 2, scale.y(running)), "Not discounted"),
+    ]
+    every = next(step for step in (1, 2, 5, 10) if len(rows) <= 13 * step)
+    ticks = plot.centred(["" if row["year"] % every else str(row["year"]) for row in rows])
+    return plot.upright(
+        "cash", "Cumulative cash flow by project year", result["currency"], marks, ticks, scale
+    )

@@ -1,0 +1,143 @@
+"""The hour-by-hour charts: the worst week, a typical week and the map of a year."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES, Floats
+from pvopt.outputs.report import plot
+from pvopt.outputs.report.plot import Chart, Mark, Scale, Tick
+from pvopt.outputs.report.saved import Hours
+from pvopt.outputs.words import Document, counted, number, percent
+
+DATES = [
+    f"{day + 1} {month}"
+    for month, days in zip(MONTH_NAMES, DAYS_IN_MONTH, strict=True)
+    for day in range(days)
+]
+WEEK_HOURS, SHADES = 7 * 24, 10
+Year = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Week:
+    title: str
+    caption: str
+    charts: list[Chart]
+
+
+def hardest_year(hours: Hours) -> int:
+    """Of the weather years: the most unmet load, then the most generator energy, then the emptiest bank."""
+    keys = (
+        -hours["state_of_charge"].min(axis=1),
+        hours["generator_kw"].sum(axis=1),
+        hours["unmet_kw"].sum(axis=1),
+    )
+    return int(np.lexsort(keys)[-1])
+
+
+def _weekly(series: Floats) -> Floats:
+    """The total of the seven days from each day."""
+    return np.convolve(series.reshape(-1, 24).sum(axis=1), np.ones(7), "valid").round(6)
+
+
+def worst_day(year: Year) -> int:
+    """The first of the seven days with the most unmet load, then generator energy, then the emptiest bank."""
+    keys = -_weekly(year["state_of_charge"]), _weekly(year["generator_kw"]), _weekly(year["unmet_kw"])
+    return int(np.lexsort(keys)[-1])
+
+
+def typical_day(year: Year) -> int:
+    """The first of the seven days whose totals lie nearest to the median week's."""
+    totals = np.array([_weekly(series) for series in year.values()])
+    distances = (
+        np.abs(totals - np.median(totals, axis=1)[:, None]) / totals.std(axis=1).clip(min=1e-3)[:, None]
+    )
+    return int(distances.sum(axis=0).argmin())
+
+
+def weeks(design: Document, year: Year) -> list[Week]:
+    days = {"worst": worst_day(year), "typical": typical_day(year)}
+    spans = {
+        name: {key: series[24 * day :][:WEEK_HOURS] for key, series in year.items()}
+        for name, day in days.items()
+    }
+    # One scale, so that the two can be compared by eye.
+    scale = Scale(*([s["load_kw"], s["pv_kw"] + s["generator_kw"]] for s in spans.values()))
+    found = []
+    for (name, span), title in zip(spans.items(), ("The worst week", "A typical week"), strict=True):
+        dates = DATES[days[name] :][:7]
+        charts = [_power(name, span, dates, scale)]
+        if design["battery"]:
+            charts.append(_charge(name, span, dates, design["depth_of_discharge"]))
+        margin = max(chart.margin for chart in charts)
+        charts = [
+            replace(chart, x_grid=np.linspace(0, 100, 8).tolist(), least_margin=margin) for chart in charts
+        ]
+        found.append(Week(f"{title}: {dates[0]} to {dates[-1]}", _caption(design, span), charts))
+    return found
+
+
+def _caption(design: Document, week: Year) -> str:
+    facts = [f"The load takes {number(week['load_kw'].sum())} kWh"]
+    if design["module"]:
+        facts.append(f"the array could give {number(week['pv_kw'].sum())} kWh")
+    if design["generator"]:
+        running = np.count_nonzero(week["generator_kw"])
+        facts.append(
+            f"the generator runs for {counted(running, 'hour')}" if running else "the generator stays off"
+        )
+    if design["battery"]:
+        facts.append(f"the battery falls to {percent(week['state_of_charge'].min())}")
+    if week["unmet_kw"].any():
+        facts.append(f"{number(week['unmet_kw'].sum())} kWh goes unmet")
+    return "; ".join(facts) + "."
+
+
+def _power(name: str, week: Year, dates: list[str], scale: Scale) -> Chart:
+    load, generator = week["load_kw"], week["generator_kw"]
+    marks = [
+        Mark("sun", plot.band(scale.y(generator), scale.y(generator + week["pv_kw"])), "Solar available"),
+        Mark("generator", plot.band(scale.y(0 * generator), scale.y(generator)), "Generator"),
+        Mark("unmet", plot.band(scale.y(load - week["unmet_kw"]), scale.y(load)), "Unmet"),
+        Mark("load line thin", plot.stairs(scale.y(load)), "Load"),
+    ]
+    chart = plot.upright(
+        f"{name}-power", f"Power in the {name} week", "kW", marks, plot.centred(dates), scale
+    )
+    return replace(chart, height=140)
+
+
+def _charge(name: str, week: Year, dates: list[str], depth: float) -> Chart:
+    scale = Scale(100, steps=2)
+    x, y = np.linspace(0, plot.SIDE, WEEK_HOURS + 1), scale.y(100 * week["state_of_charge"])
+    outline = plot.line(x, np.append(y[0], y))  # each value is the charge at its hour's end
+    marks = [
+        Mark("charge", f"{outline}V{plot.SIDE}H0z", "Battery charge"),
+        Mark("charge-edge line thin", outline),
+        Mark("floor line thin", plot.line(x[[0, -1]], scale.y([100 * (1 - depth)] * 2)), "Lowest allowed"),
+    ]
+    chart = plot.upright(
+        f"{name}-charge", f"Charge in the {name} week", "%", marks, plot.centred(dates), scale
+    )
+    return replace(chart, height=64)
+
+
+def year_map(design: Document, year: Year) -> Chart:
+    """Days across and hours down. With no bank to show, the shade is the generator's load."""
+    grid = {key: series.reshape(-1, 24).T for key, series in year.items()}
+    running = grid["generator_kw"] > 0
+    if design["battery"]:
+        title, share, shown = "Battery charge", grid["state_of_charge"], np.ones_like(running)
+    else:
+        title, share, shown = "Generator load", grid["generator_kw"] / design["generator_kw"], running
+    shades = np.clip((share * SHADES).astype(int), 0, SHADES - 1)
+    marks = [Mark(f"shade s{shade}", plot.cells(shown & (shades == shade))) for shade in range(SHADES)]
+    if design["battery"]:
+        marks.append(Mark("generator", plot.cells(running), "Generator running"))
+    marks.append(Mark("unmet", plot.cells(grid["unmet_kw"] > 0), "Load unmet"))
+    middles = 100 * (np.cumsum(DAYS_IN_MONTH) - DAYS_IN_MONTH / 2) / len(DATES)
+    x_ticks = [Tick(at, month) for at, month in zip(middles, MONTH_NAMES, strict=True)]
+    y_ticks = [Tick(100 * hour / 24, f"{hour:02}:00") for hour in range(0, 25, 6)]
+    about, ramp = f"{title} in each hour of the year", (title, "0", "100 %")
+    return Chart("year", about, "", 192, marks, x_ticks, y_ticks, box=(len(DATES), 24), ramp=ramp)

@@ -1,0 +1,186 @@
+"""A design's tables, as text for templates/parts.html to set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pvopt.outputs.report.answer import matters, saves
+from pvopt.outputs.report.phrases import amount, breach, exact, price, protection, run_length, signed
+from pvopt.outputs.words import Document, check_label, money, number, outline, percent
+
+
+class Cell(NamedTuple):
+    text: str
+    notes: Sequence[str] = ()  # in small print below
+    tag: str = ""
+    tone: str = ""  # of the tag: "good", "bad" or "warn"
+
+
+Row = Sequence[str | Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Row]
+    total: Row = ()
+    left: Sequence[int] = (0,)  # the columns of words
+    cards: bool = False  # too wide for a phone, where each row becomes a card
+
+
+SENSES = {"<=": "≤", ">=": "≥"}
+MONTH_COLUMNS = {
+    "load_kwh": "Load",
+    "pv_kwh": "Solar",
+    "generator_kwh": "Generator",
+    "spilled_kwh": "Spilled",
+    "unmet_kwh": "Unmet",
+    "fuel_l": "Fuel, L",
+}
+
+
+def circuits(result: Document) -> Table:
+    rows = [
+        (
+            Cell(c["label"][0].upper() + c["label"][1:], ["three-phase"] if c["phases"] == 3 else []),
+            c["cable"],
+            run_length(c),
+            f"{number(c['current_a'])} A",
+            percent(c["voltage_drop"]),
+            f"{c['fuse_a']:g} A {protection(c)}",
+        )
+        for c in result["circuits"]
+    ]
+    header = ("Run", "Cable", "One-way length", "Current", "Voltage drop", "Protection")
+    return Table("circuits", header, rows, left=(0, 1), cards=True)
+
+
+def bill(rows: Sequence[Document], initial_cost: float, currency: str) -> Table:
+    def item(row: Document) -> Cell:
+        about = row["note"] or ("" if row["component"] == "project" else row["component"])
+        return Cell(row["item"], [about] if about else [], "indicative" if row["indicative"] else "", "warn")
+
+    cells = [
+        (
+            item(row),
+            f"{exact(row['quantity'])} {row['unit']}",
+            f"{row['unit_price']:,.2f}",
+            f"{row['total']:,.2f}",
+        )
+        for row in rows
+    ]
+    header = ("Item", "Quantity", "Each", f"Total, {currency}")
+    return Table("bill", header, cells, ("Cost now", "", "", f"{initial_cost:,.2f}"))
+
+
+def months(result: Document) -> Table:
+    columns = {
+        key: name for key, name in MONTH_COLUMNS.items() if result["energy"][key] or key == "unmet_kwh"
+    }
+    year = result["energy"] | {"month": "Year"}
+    decimals = {key: 0 if year[key] >= 500 else 1 if year[key] >= 5 else 2 for key in columns}
+    *rows, total = (
+        (row["month"], *(f"{row[key]:,.{decimals[key]}f}" if row[key] > 1e-9 else "0" for key in columns))
+        for row in (*result["months"], year)
+    )
+    return Table("months", ("kWh", *columns.values()), rows, total)
+
+
+def costs(result: Document) -> Table:
+    economics = result["economics"]
+    totals, kinds = economics["by_component"], [kind for kind, total in economics["by_kind"].items() if total]
+    rows = [
+        (
+            name.capitalize(),
+            *(
+                money(economics["costs"][name][kind]) if kind in economics["costs"][name] else ""
+                for kind in kinds
+            ),
+            money(totals[name]),
+        )
+        for name in sorted(totals, key=lambda name: -totals[name])
+    ]
+    total = (
+        "All",
+        *(money(economics["by_kind"][kind]) for kind in kinds),
+        money(economics["lifecycle_cost"]),
+    )
+    return Table("costs", (result["currency"], *map(str.capitalize, kinds), "Total"), rows, total, cards=True)
+
+
+def checks(result: Document) -> Table:
+    currency = result["currency"]
+    driving = {
+        c["name"]
+        for driver in result.get("drivers", [])
+        if matters(driver, result)
+        for c in driver["stopped_by"]
+    }
+
+    def name(check: Document) -> Cell:
+        if not check["ok"]:
+            return Cell(check_label(check["name"]), (), "fails", "bad")
+        return Cell(check_label(check["name"]), (), "drives the cost" if check["name"] in driving else "")
+
+    rows = [
+        (
+            name(c),
+            amount(c, "value", currency),
+            f"{SENSES[c['sense']]} {amount(c, 'limit', currency)}",
+            amount(c, "margin", currency),
+        )
+        for c in result["checks"]
+    ]
+    return Table("checks", ("Requirement", "Value", "Limit", "Margin"), rows)
+
+
+def drivers(result: Document) -> Table:
+    by_npv, currency = result.get("objective") == "npv", result["currency"]
+
+    def verdict(driver: Document) -> Cell:
+        if driver["stopped_by"]:
+            return Cell("", [breach(check, currency) for check in driver["stopped_by"]])
+        if driver["pinned"]:
+            return Cell("", [f"The case pins {', '.join(driver['pinned'])}"])
+        if saves(driver):
+            return Cell("", (), "passes, and saves", "good")
+        return Cell("", ["Passes, but gains nothing over its life"])
+
+    rows = [
+        (d["change"], signed(-d["initial_saving"]), signed(d["saving"] * (1 if by_npv else -1)), verdict(d))
+        for d in result["drivers"]
+    ]
+    header = (
+        f"Change, in {currency}",
+        "Cost now",
+        "NPV" if by_npv else "Lifecycle",
+        "What stands in the way",
+    )
+    return Table("drivers", header, rows, left=(0, 3), cards=True)
+
+
+def alternatives(result: Document) -> Table:
+    def row(name: Cell, figures: Document, extra: str) -> Row:
+        return (
+            name,
+            money(figures["initial_cost"]),
+            money(figures["lifecycle_cost"]),
+            price(figures["lcoe"]),
+            extra,
+        )
+
+    rows = [row(Cell("This design", [outline(result["design"])]), result["economics"], "")]
+    for other in result["alternatives"]:
+        label = (
+            other["label"] if other["label"].startswith(("with", "generator")) else f"with {other['label']}"
+        )
+        name = Cell(label.capitalize(), [f"{other['kind']}: {outline(other['design'])}"])
+        rows.append(row(name, other, money(other["extra_cost"])))
+    more = "Costs more" if result["objective"] == "cost" else "NPV lost"
+    return Table(
+        "alternatives",
+        (f"In {result['currency']}", "Cost now", "Lifecycle", "Per kWh", more),
+        rows,
+        cards=True,
+    )
