@@ -133,7 +133,8 @@ def _against_generator(result: Document, alone: Document | None) -> str:
     text = f"The cheapest that carries the load costs {sum_of(cost, result)} over the same years"
     text += ", with no subsidy." if result["economics"]["subsidy"] else "."
     short = _hourly_energy(result)["worst_year"]["unmet_kwh"] and not alarm(result)
-    return f"{text} {_difference(result, alone['saving'], cost)}{', and leaves some load unmet' if short else ''}."
+    caveat = ", and leaves some load unmet" if short else ""
+    return f"{text} {_difference(result, alone['saving'], cost)}{caveat}."
 
 
 def saves(driver: Document) -> bool:
@@ -167,7 +168,7 @@ def value_sentence(result: Document) -> str:
     """What the cash flow counts as income."""
     economics = result["economics"]
     if economics["value_per_kwh"] is None:
-        return "With no tariff and no other supply to compare with, the energy has no price: these are costs only."
+        return "With no tariff and no other supply to compare with, these are costs only."
     tariff = any(row["key"] == "economics.tariff" for row in result["inputs"]["settings"])
     basis = "the tariff" if tariff else f"what it would cost from {SUPPLIES[economics['reference']]}"
     worth = f"{price(economics['value_per_kwh'])} {result['currency']}"

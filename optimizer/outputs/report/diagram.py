@@ -1,4 +1,4 @@
-"""The single-line diagram, laid out across a page and down a phone. templates/diagram.html has the symbols."""
+"""The single-line diagram, laid out across a page and down a phone. The template has the symbols."""
 
 import textwrap
 from collections.abc import Sequence

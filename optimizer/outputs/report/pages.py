@@ -66,7 +66,7 @@ def _environment() -> Environment:
 
 def _unbroken(text: str) -> Markup:
     """Keep a number on the line of its unit, without changing a character of the text."""
-    return Markup(AMOUNT.sub(r'<span class="amount">\g<0></span>', escape(text)))
+    return Markup(AMOUNT.sub(r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
 def _minus(figure: str) -> str:

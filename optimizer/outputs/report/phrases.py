@@ -55,12 +55,13 @@ def amount(check: Document, key: str, currency: str) -> str:
 
 def breach(check: Document, currency: str) -> str:
     value, limit = (amount(check, key, currency) for key in ("value", "limit"))
-    return f"{check_label(check['name'])}: {value} ({'at most' if check['sense'] == '<=' else 'at least'} {limit})"
+    sense = "at most" if check["sense"] == "<=" else "at least"
+    return f"{check_label(check['name'])}: {value} ({sense} {limit})"
 
 
 def section(circuit: Document) -> str:
     """Of one pole: "2 × 70 mm²" is two conductors side by side."""
-    each = f"{exact(circuit['section_mm2'] / circuit['parallel'])} mm²"
+    each = f"{exact(circuit['section_mm2'])} mm²"
     return f"{circuit['parallel']} × {each}" if circuit["parallel"] > 1 else each
 
 
