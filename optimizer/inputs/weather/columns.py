@@ -1,7 +1,7 @@
 """Which of a table's columns hold the sun, the air temperature and the wind."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from pvopt.errors import Fault, InputError, did_you_mean
@@ -14,7 +14,7 @@ from pvopt.models.site import Quantity, Site
 _NAMES: dict[Quantity, str] = {
     "ghi": """ghi gh allskysfcswdwn shortwaveradiation shortwaveradiationinstant shortwaveradiationsum
         globalhorizontalirradiance globalhorizontalradiation globalhorizontalirradiation globalhorizontal
-        globhor gglobhor radiationsurface swgdn ssrd rsds hhm hh globalirradiance globalradiation global
+        globhor gglobhor radiationsurface swgdn ssrd rsds hhm globalirradiance globalradiation global
         globalsolarradiation globalstrahlung solarirradiance solarradiation solarrad irradiance irradiation
         insolation radiation peaksunhours""",
     "dni": """dni dn gbn bni allskysfcswdni directnormalirradiance directnormalirradianceinstant
@@ -24,7 +24,7 @@ _NAMES: dict[Quantity, str] = {
     "bhi": "bhi gbh ebh directradiation directradiationinstant beamhor beamhorizontal directhorizontal",
     "poa": """poa gi poaglobal poairradiance planeofarrayirradiance planeofarray gti globaltiltedirradiance
         globaltiltedirradianceinstant globinc inplaneirradiance inplane tiltedirradiance him hioptm""",
-    "pv": "pv ppv1k ppv pvoutput pvpower pvout pvyield dcarrayoutput acsystemoutput electricity p",
+    "pv": "pv ppv1k ppv pvoutput pvpower pvout pvyield dcarrayoutput acsystemoutput electricity",
     "temperature": """tempair airtemperature airtemp ambienttemperature ambienttemp tamb t2m temperature2m
         temperature2mmean drybulb drybulbtemperature tdry tair ta temperature temp temperatur temperatura
         meantemperature tavg tmean air ambient""",
@@ -104,12 +104,12 @@ def _matches(table: Table, quantity: Quantity, taken: set[int]) -> list[Column]:
     names = _NAMES[quantity].split()
     ranks = {}
     for at, header in enumerate(table.header):
-        unit = _stated_unit(table, at, quantity)
+        unit = _unit_among(_unit_places(header), quantity)
         plain = key(header).removesuffix(key(unit))
         spellings = (plain, plain.removesuffix("in") if unit else plain, _bare(header))
         found = [(names.index(name), name != plain) for name in spellings if name in names]
         if found and at not in taken and any(table.columns[at]):
-            ranks[Column(at, unit)] = min(found)
+            ranks[Column(at, _stated_unit(table, at, quantity))] = min(found)
     return [column for column, rank in ranks.items() if rank == min(ranks.values())]
 
 
@@ -118,16 +118,19 @@ def _bare(header: str) -> str:
 
 
 def _stated_unit(table: Table, at: int, quantity: Quantity) -> str:
-    is_unit = _IS_UNIT.get(quantity, units.sun_unit)
-    return next(filter(is_unit, _unit_places(table, at)), "")
+    """In the header, else beside the numbers."""
+    return _unit_among([*_unit_places(table.header[at]), table.unit(at)], quantity)
 
 
-def _unit_places(table: Table, at: int) -> Iterator[str]:
-    """What stands in brackets, then the header's last words, then what stands beside the numbers."""
-    header = table.header[at][:200]
+def _unit_among(texts: Iterable[str], quantity: Quantity) -> str:
+    return next(filter(_IS_UNIT.get(quantity, units.sun_unit), texts), "")
+
+
+def _unit_places(header: str) -> Iterator[str]:
+    """What stands in brackets, then the header's last words."""
+    header = header[:200]
     yield from (inside[1:-1] for inside in reversed(_BRACKETS.findall(header)))
     yield from (header[gap.end() :] for gap in re.finditer(r"[\s_,:]+", header))
-    yield table.unit(at)
 
 
 def _rivals(table: Table, quantity: Quantity, found: list[Column]) -> Fault:

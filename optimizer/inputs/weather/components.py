@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pvlib import atmosphere, irradiance
 
-from pvopt.inputs.weather.gaps import Filler
+from pvopt.inputs.weather.gaps import Filler, dark_hours
 from pvopt.inputs.weather.records import Remarks, Values
 from pvopt.models.records import HOURS, Floats
 from pvopt.models.site import Quantity
@@ -26,7 +26,7 @@ def three_components(
     _check_sum(name, ghi, bhi + dhi, remarks)
     if "ghi" not in given:
         remarks.notes.append(f"{name} has no GHI; it was rebuilt from the direct and diffuse irradiance.")
-    ghi = filler.sun(_first(ghi, bhi + dhi), "irradiance", cosine == 0)
+    ghi = filler.sun(_first(ghi, bhi + dhi), "irradiance", dark_hours(path, count))
     bhi = np.clip(_first(bhi, ghi - dhi), 0, ghi)
     ceiling = np.resize(path.extra_w_m2 * path.lit_share, count)
     dni = _first(dni, np.minimum(bhi / np.maximum(cosine, LOW_SUN_COSINE), ceiling))

@@ -7,12 +7,19 @@ from pvopt.inputs import limits
 from pvopt.inputs.weather.records import DAY_S, HOUR_S, Flags, Remarks
 from pvopt.inputs.weather.years import Years
 from pvopt.models.records import Floats, Ints
+from pvopt.models.sunpath import SunPath
 
 STRAIGHT_STEPS = 2  # a gap this short is bridged by a straight line
+DUSK_W_M2 = 30  # above the atmosphere; about 5 on the ground
 MOST_FILLED = 0.10
 MUCH_FILLED = 0.02
 SUN_REMEDY = "Mend them, choose whole years with site.years = [FIRST, LAST], or raise site.max_gap_h."
 AIR_REMEDY = "Mend them, give twelve values of site.air_temperature_c instead, or raise site.max_gap_h."
+
+
+def dark_hours(path: SunPath, count: int) -> Flags:
+    """Night, and the dawns and dusks in which a sensor reads next to nothing."""
+    return np.resize(path.extra_horizontal_w_m2 < DUSK_W_M2, count)
 
 
 class Filler:

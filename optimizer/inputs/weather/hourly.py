@@ -8,7 +8,7 @@ from pvopt.inputs.weather import plausible
 from pvopt.inputs.weather.clock import Clock, find_clock
 from pvopt.inputs.weather.columns import AIR
 from pvopt.inputs.weather.components import three_components
-from pvopt.inputs.weather.gaps import Filler
+from pvopt.inputs.weather.gaps import Filler, dark_hours
 from pvopt.inputs.weather.place import Place, find_place, find_plane
 from pvopt.inputs.weather.records import HOUR_S, Remarks, Series, Values
 from pvopt.inputs.weather.years import Years, whole_years
@@ -113,13 +113,13 @@ def _sun(
         return three_components(series.name, given, path, weather.altitude_m, filler, remarks)
     light = hours[series.lead]
     never_lit = ~(light.reshape(-1, 24) > 0).any(axis=0)  # hours of the day
-    dark = path.lit_share == 0 if weather.located else never_lit
+    dark = dark_hours(path, len(light)) if weather.located else np.resize(never_lit, len(light))
     what = "PV output" if series.lead == "pv" else "irradiance"
     if series.lead == "pv":
         remarks.notes.append(
             "PV output is used as given: site.soiling_loss and site.other_losses do not apply."
         )
-    return {series.lead: filler.sun(light, what, np.resize(dark, len(light)))}
+    return {series.lead: filler.sun(light, what, dark)}
 
 
 def _air_c(

@@ -23,7 +23,7 @@ def read(source: Source) -> Recording | None:
     _refuse_region(table)
     if table.find("parameter") is not None:
         table = _by_month(table)
-    stated = re.findall(r"^(\w+) .*\(([^()]+)\)\W*$", source.heading, re.MULTILINE)
+    stated = re.findall(r"^(\w+) .*\(([^()]+)\)", source.heading, re.MULTILINE)
     standard = source.says(r"^Dates.* in (UTC|LST)")
     return _recording(
         _with_units(table, dict(stated)),

@@ -17,7 +17,7 @@ def read(source: Source) -> Recording | None:
         return None
     if source.says(r'ninja Wind|"turbine'):
         raise _wind(source)
-    parameters = {name: source.number_after(rf'"{name}"') for name in _PARAMETERS}
+    parameters = {name: source.number_after(rf'\b{name}"*:') for name in _PARAMETERS}
     if parameters["lat"] is None and (title := source.says(r"API\) - (-?[\d.]+),? +(-?[\d.]+)")):
         parameters |= {"lat": number(title[1]), "lon": number(title[2])}
     zone = source.says(r'local_time(?: in |"+: ?"+)([\w/+-]+)')

@@ -24,8 +24,9 @@ _FIELDS = {
 
 
 def read_tmy3(source: Source) -> Recording | None:
-    for station, names in pairwise(source.head[:8]):
+    for at, names in enumerate(source.head[:8]):
         if {"etrwm2", "ghisource"} <= set(map(key, names)):
+            station = next((cells for cells in source.head[:at] if cells[0].isdigit()), [])
             zone, latitude, longitude, altitude = map(number, [*[""] * 4, *filter(None, station)][-4:])
             zone_h = checked_zone_h(zone)
             as_published = "".join(source.table.columns[0][-1:]).startswith("12/31/")

@@ -28,7 +28,7 @@ def read(source: Source) -> Recording | None:
 
 def _sunny_table(source: Source) -> Table:
     """Current, hourly and daily tables may stand one under another. The longest with sun is read."""
-    starts = [found.start() for found in re.finditer(r'(?im)^"?time\b', source.text)]
+    starts = [found.start() for found in re.finditer(r'(?im)^[ "]*time\b', source.text)]
     blocks = [(start, source.text[start:end]) for start, end in pairwise([*starts, len(source.text)])]
     if len({text.partition("\n")[0] for _, text in blocks}) < 2:
         return source.table

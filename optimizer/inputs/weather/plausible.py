@@ -23,32 +23,33 @@ _POSSIBLE: dict[Quantity, tuple[float, float]] = {
 }
 # The bright hours (the 98th percentile) as a share of their reference: refused outside, and doubted outside.
 _REFUSED, _DOUBTED = (0.25, 1.6), (0.45, 1.2)
+_PART_REFUSED = (0.03, 1.6)  # a desert has little diffuse light, and a foggy coast little direct
 _BRIGHT = 0.98
 
 
 def check_scale(series: Series, path: SunPath, remarks: Remarks) -> None:
     """A wrong unit moves the bright hours by a factor of 2 at the least."""
-    for quantity in set(series.values).difference(AIR):
-        values = series.values[quantity]
-        bright = float(np.nanquantile(values, _BRIGHT))
-        level = quantity in ("ghi", "bhi", "dhi")
-        reference = (
-            np.quantile(path.extra_horizontal_w_m2, _BRIGHT) if level else 1 if quantity == "pv" else 1000
-        )
-        share = bright / reference * (2 if quantity in ("dhi", "bhi") and bright < reference / 2 else 1)
-        if _DOUBTED[0] <= share <= _DOUBTED[1]:
+    level_w_m2 = float(np.quantile(path.extra_horizontal_w_m2, _BRIGHT))
+    references = {"ghi": level_w_m2, "poa": 1000, "pv": 1}
+    for quantity, values in series.values.items():
+        if quantity in AIR:
             continue
-        unit, keys = (
-            ("kW per kWp", "site.unit and site.pv_kwp") if quantity == "pv" else ("W/m²", "site.unit")
-        )
+        bright = float(np.nanquantile(values, _BRIGHT))
+        reference = references.get(quantity, 1000 if quantity == "dni" else level_w_m2)
+        refused, doubted = (_REFUSED, _DOUBTED) if quantity in references else (_PART_REFUSED,) * 2
+        if doubted[0] <= bright / reference <= doubted[1]:
+            continue
+        is_output = quantity == "pv"
         where = series.recording.table.where(None, series.columns[quantity])
         problem = (
-            f"Its bright hours come to {bright:,.4g} {unit}, where about {0.75 * reference:.3g} is usual."
+            f"Its bright hours come to {bright:,.4g} {'kW per kWp' if is_output else 'W/m²'}, "
+            f"where full sun gives about {0.8 * reference:.3g}."
         )
-        if not _REFUSED[0] <= share <= _REFUSED[1]:
-            examples = units.OUTPUT_EXAMPLES if quantity == "pv" else units.SUN_EXAMPLES
-            raise InputError(Fault(where, problem, f"Check the latitude, and set site.unit: {examples}."))
-        remarks.warnings.append(f"{where}: {problem} Check {keys}.")
+        examples = units.OUTPUT_EXAMPLES if is_output else units.SUN_EXAMPLES
+        remedy = f"Check the latitude, and set site.unit: {examples}."
+        if not refused[0] <= bright / reference <= refused[1]:
+            raise InputError(Fault(where, problem, remedy))
+        remarks.warnings.append(str(Fault(where, problem, remedy)))
 
 
 def within_range(series: Series, remarks: Remarks) -> Series:

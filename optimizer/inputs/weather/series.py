@@ -1,8 +1,11 @@
 """A recording's cells as numbers in pvopt's units."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pvopt.errors import Fault, InputError
+from pvopt.inputs.grid import is_stamp, is_value
 from pvopt.inputs.table import Table
 from pvopt.inputs.units import key
 from pvopt.inputs.weather import units
@@ -19,6 +22,7 @@ MOST_KWH_M2_DAY = 14
 
 def read_series(recording: Recording, site: Site, remarks: Remarks) -> Series:
     """Raises InputError with every cell that is no number or no date."""
+    recording = replace(recording, table=_without_blank_first_row(recording.table))
     table = recording.table
     columns = find_columns(table, site)
     cells, faults = _read_cells(table, columns)
@@ -42,6 +46,18 @@ def read_series(recording: Recording, site: Site, remarks: Remarks) -> Series:
         remarks.notes.append(f"{table.name}: read {read}.")
     places = {quantity: column.at for quantity, column in columns.items()}
     return Series(recording, times.seconds, times.step_s, _usable(values, table), places, *times[2:])
+
+
+def _without_blank_first_row(table: Table) -> Table:
+    """A row of units that is mostly dashes, which the table reader takes for data."""
+    if not len(table) or any(is_value(cells[0]) for cells in table.columns):
+        return table
+    if (
+        not any(is_stamp(cell) for cells in table.columns for cell in cells[1:2])
+        and table.find("year") is None
+    ):
+        return table  # without dates, each row's place is its time
+    return replace(table, columns=tuple(cells[1:] for cells in table.columns), rows=table.rows[1:])
 
 
 def _read_cells(table: Table, columns: dict[Quantity, Column]) -> tuple[Values, list[Fault]]:
@@ -105,7 +121,7 @@ def _celsius(cells: Floats, unit: str | None, where: str) -> Floats:
 
 def _irradiance_w_m2(cells: Floats, stated: str, times: Times, where: str, remarks: Remarks) -> Floats:
     if not stated and times.step_s <= HOUR_S:
-        remarks.notes.append("The file gives no unit for its irradiance; W/m² is taken, and fits the sun.")
+        remarks.notes.append("The file gives no unit for its irradiance; W/m² is taken.")
         return cells
     unit = units.sun_unit(stated)
     if unit is None:

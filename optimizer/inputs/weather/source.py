@@ -11,7 +11,7 @@ from typing import Any
 
 from pvopt.errors import Fault, InputError
 from pvopt.inputs import grid, limits
-from pvopt.inputs.numbers import Exact, parse_number
+from pvopt.inputs.numbers import parse_number
 from pvopt.inputs.table import Table, parse_table, read_table
 from pvopt.inputs.text import decode, read_bytes
 from pvopt.models.site import Site
@@ -97,7 +97,7 @@ def table_of(name: str, columns: Mapping[str, Sequence[object]], first_row: int 
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else value.strip() if isinstance(value, str) else Exact(value)
+    return "" if value is None else str(value).strip()
 
 
 def with_columns(table: Table, columns: Mapping[str, list[str]]) -> Table:
