@@ -16,7 +16,7 @@ from pvopt.models.records import Floats, Ints
 
 
 @compiled
-def dark_spells(need_kw: Floats, round_trip: float, delivered_kwh: float, marks: Floats) -> int:
+def dark_spells(need_kw: Floats, round_trip: float, delivered_kwh: float, marks: np.ndarray) -> int:
     """Mark the short hours (row 0) and the other hours (row 1) of the spells that bind, and count the spells.
 
     `need_kw` is demand less PV at the bus, over whole years that repeat.
@@ -54,12 +54,12 @@ def least_deficit_kwh(
     """For each plant, the highest of the lines with its battery (row 0) and with none (row 1).
 
     The sums run over the short and the other hours (next to last axis) of each line (last axis). A plant is a
-    row of: kWh at the bus for a kWh of load, idle kW, PV kW, round trip, and energy delivered by a full bank.
+    column of: kWh at the bus for a kWh of load, idle kW, PV kW, round trip, and energy delivered by a full bank.
     """
-    found = np.zeros((2, len(plants)))
-    for index in range(len(plants)):
-        factor, idle_kw, pv_kw = plants[index, 0], plants[index, 1], plants[index, 2]
-        round_trip, delivered_kwh, sun = plants[index, 3], plants[index, 4], yield_kwh[profile[index]]
+    found = np.zeros((2, len(profile)))
+    for index in range(len(profile)):
+        factor, idle_kw, pv_kw = plants[0, index], plants[1, index], plants[2, index]
+        round_trip, delivered_kwh, sun = plants[3, index], plants[4, index], yield_kwh[profile[index]]
         with_bank = without = 0.0
         for line in range(len(spells)):
             short = factor * load_kwh[0, line] + idle_kw * idle_h[0, line] - pv_kw * sun[0, line]

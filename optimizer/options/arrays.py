@@ -63,7 +63,7 @@ class Arrays:
             most = np.minimum(most, np.floor(area_m2 / (length * self.module_m2[self.module]) + 1e-9))
         return least, most
 
-    @property
+    @cached_property
     def most_kw(self) -> float:
         return float((self.string_range[1] * self.table["kw"]).max(initial=0))
 
@@ -73,15 +73,19 @@ class Arrays:
         pin = self.offer.pin
         return bool(pin.modules or pin.strings or pin.controllers or pin.mount_units)
 
+    def counts(self, limit_kw: float) -> Ints:
+        """How many numbers of strings are listed for each layout."""
+        least, most = self.string_range
+        if not self.counted:
+            most = np.minimum(most, np.ceil(limit_kw / self.table["kw"]))
+        return np.maximum(most - least + 1, 0).astype(int)
+
     def listed(self, limit_kw: float, hourly: bool) -> Table:
         """Arrays up to the first of each layout that reaches the limit.
 
         Only an hourly model sees clipping, so only there do controllers beyond the fewest count.
         """
-        least, most = self.string_range
-        if not self.counted:
-            most = np.minimum(most, np.ceil(limit_kw / self.table["kw"]))
-        counts = np.maximum(most - least + 1, 0).astype(int)
+        counts = self.counts(limit_kw)
         if not counts.any():
             return {}
         chunks = np.array_split(np.arange(len(counts)), math.ceil(3 * counts.sum() / CHUNK_ROWS))

@@ -5,7 +5,6 @@ the evaluator's table.
 """
 
 import math
-from functools import cached_property
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -21,7 +20,6 @@ from pvopt.models.settings import Model
 
 Goal = Literal["cost", "npv", "outlay"]
 Quantity = TypeVar("Quantity", float, Floats)
-MAX_LIVES_PER_YEAR = 8  # the reach of the tables of least renewal costs
 
 
 class Pricing:
@@ -104,27 +102,3 @@ class Pricing:
     def outlay(self, product: Product, count: Quantity) -> Quantity:
         owned = self.owned(product)
         return (count - (np.minimum(count, owned) if owned else 0)) * self.unit_outlay(product)
-
-    def least_renewals(self, lives_per_year: Floats) -> Floats:
-        """The least that this wear or any more can cost. Under a negative real rate, sooner can be cheaper."""
-        steps, least, _ = self._floors
-        return np.minimum(self.renewals(lives_per_year), least[np.searchsorted(steps, lives_per_year)])
-
-    def renewals_line(self, lives_per_year: Floats, least_lives_per_year: Floats) -> Floats:
-        """A line of slope `capital_annuity` that stays under `renewals` from the least wear upward."""
-        steps, _, intercepts = self._floors
-        first = np.maximum(np.searchsorted(steps, least_lives_per_year) - 1, 0)
-        return self.capital_annuity * np.minimum(lives_per_year, MAX_LIVES_PER_YEAR) + intercepts[first]
-
-    @cached_property
-    def _floors(self) -> tuple[Floats, Floats, Floats]:
-        """`renewals` is straight except where a purchase moves to another year, so its minima lie there."""
-        years = self.case.timeline.years
-        moves = np.unique(
-            np.concatenate([np.arange(MAX_LIVES_PER_YEAR * y + 1) / y for y in range(1, years + 1)])
-        )
-        steps = np.sort(np.concatenate([moves, moves * (1 - 1e-7), moves * (1 + 1e-7)]))
-        values = self.renewals(steps)
-        tilted = values - self.capital_annuity * steps
-        least, intercepts = (np.minimum.accumulate(series[::-1])[::-1] for series in (values, tilted))
-        return steps, np.append(least, np.inf), intercepts

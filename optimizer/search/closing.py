@@ -2,30 +2,35 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from pvopt.models import dispatch
 from pvopt.models.design import Design
 from pvopt.models.records import Floats, Ints
-from pvopt.search.bounds import Boxes
+from pvopt.search.bounds import Bounds
+from pvopt.search.boxes import Boxes
 from pvopt.search.effort import Effort
 from pvopt.search.memory import Memory
-from pvopt.search.space import ARRAY, BANK, GENERATOR, INVERTERS, Kind, Space
+from pvopt.search.space import ARRAY, INVERTERS, Kind, Space
 
 BATCH = 3000  # boxes a round, for one weather year: few enough to stop promptly
 BEAM = 24
-SMALL_BATCH = 120  # below this, a round's overhead outweighs its work, so boxes are split again at once
-NARROW = 0.08  # a box is worth simulating once its arrays' costs differ by less than this share of its bound
-ROUNDS_BETWEEN_DIVES = 12
+SMALL_BATCH = 150  # below this, a round's overhead outweighs its work, so boxes are split again at once
+NARROW = 0.08  # a box is worth simulating once its arrays' slack is under this share of its bound
+ROUNDS_BETWEEN_DIVES = 10
+RUNNING, BOUND = range(2)
 
 
+@dataclass
 class Best:
     """The best design so far, and the least bound among the boxes that were set aside."""
 
-    def __init__(self, gap: float) -> None:
-        self.gap = gap
-        self.design: Design | None = None
-        self.value = self.set_aside = math.inf
+    gap: float
+    design: Design | None = None
+    value: float = math.inf
+    set_aside: float = math.inf
 
     @property
     def cutoff(self) -> float:
@@ -36,57 +41,61 @@ class Best:
             self.design, self.value = design, value
 
 
+@dataclass(frozen=True)
+class Quest:
+    """What the searches on all buses share."""
+
+    wanted: Callable[[Kind], bool]
+    best: Best
+    bounds: Bounds
+    memory: Memory
+    effort: Effort
+
+
 class Closing:
-    """The open boxes of one bus. Each has a row in `nodes`, and a running cost and a bound in `floors`."""
+    """The open boxes of one bus. Each has a row in `nodes`, and its RUNNING cost and whole BOUND in `floors`."""
 
-    def __init__(
-        self, space: Space, wanted: Callable[[Kind], bool], best: Best, memory: Memory, effort: Effort
-    ) -> None:
-        self.space, self.wanted, self.best, self.memory, self.effort = space, wanted, best, memory, effort
-        self.restart()
+    def __init__(self, space: Space, quest: Quest) -> None:
+        self.space, self.quest, self.best = space, quest, quest.best
+        self._start()
 
-    def restart(self) -> None:
-        self._limit_kw = self.space.limit_kw
-        self._tier = (math.inf, 0.0)  # the best that an array beyond those listed might do, and its size
-        roots = np.array([box for kind, box in self.space.roots() if self.wanted(kind)], np.int64).reshape(
-            -1, 4
+    def _start(self) -> None:
+        self._rounds = 0
+        self.tier_bound, self._tier_kw = math.inf, 0.0  # the best that an unlisted array might do
+        roots = [box for kind, box in self.space.roots() if self.quest.wanted(kind)]
+        self.nodes, self.floors = self._bounded(
+            np.array(roots, np.int64).reshape(-1, 4), np.zeros(len(roots))
         )
-        self.nodes, self.floors = self._bounded(roots, np.zeros(len(roots)))
 
     @property
     def bound(self) -> float:
-        return min(float(self.floors[:, 1].min(initial=math.inf)), self._tier[0])
-
-    @property
-    def open(self) -> bool:
-        return self.bound < self.best.cutoff
+        return min(float(self.floors[:, BOUND].min(initial=math.inf)), self.tier_bound)
 
     def dive(self) -> None:
         """Follow the few best boxes down to designs, for a good one early."""
         nodes, floors = self._take(BEAM)
-        while len(nodes) and not self.effort.stopped:
+        while len(nodes):
             nodes, floors = self._round(nodes, floors)
-            order = np.argsort(floors[:, 1])
+            order = np.argsort(floors[:, BOUND])
             self._put(nodes[order[BEAM:]], floors[order[BEAM:]])
             nodes, floors = nodes[order[:BEAM]], floors[order[:BEAM]]
-        self._put(nodes, floors)
 
-    def step(self, round_number: int) -> None:
-        if self._limit_kw != self.space.limit_kw:
-            self.restart()
-        elif self.floors[:, 1].min(initial=math.inf) >= self.best.cutoff:  # only unlisted arrays are left
-            self.space.list_arrays(max(self._tier[1], 1.5 * self._limit_kw))
-            self.restart()
+    def widen(self) -> None:
+        """List the arrays of the tier that might win, and begin again. What was simulated is remembered."""
+        self.space.list_arrays(max(1.3 * self._tier_kw, 1.5 * self.space.limit_kw))
+        self._start()
+        self.dive()
+
+    def step(self) -> None:
+        self._rounds += 1
+        if self._rounds % ROUNDS_BETWEEN_DIVES == 0 or not self.best.design:
             self.dive()
-        elif round_number % ROUNDS_BETWEEN_DIVES == ROUNDS_BETWEEN_DIVES - 1:
-            self.dive()
-        else:
-            self._put(*self._round(*self._take(max(BATCH // self.memory.cuts.years, 4 * BEAM))))
+        self._put(*self._round(*self._take(max(BATCH // self.quest.memory.cuts.years, 4 * BEAM))))
 
     def _take(self, count: int) -> tuple[Ints, Floats]:
         nodes, floors = self._alive(self.nodes, self.floors)
         chosen = np.zeros(len(nodes), bool)
-        chosen[np.argpartition(floors[:, 1], count)[:count] if count < len(nodes) else slice(None)] = True
+        chosen[np.argpartition(floors[:, BOUND], count)[:count] if count < len(nodes) else slice(None)] = True
         self.nodes, self.floors = nodes[~chosen], floors[~chosen]
         return nodes[chosen], floors[chosen]
 
@@ -94,67 +103,82 @@ class Closing:
         self.nodes, self.floors = np.concatenate([self.nodes, nodes]), np.concatenate([self.floors, floors])
 
     def _alive(self, nodes: Ints, floors: Floats) -> tuple[Ints, Floats]:
-        alive = floors[:, 1] < self.best.cutoff
-        self.best.set_aside = min(self.best.set_aside, float(floors[~alive, 1].min(initial=math.inf)))
+        alive = floors[:, BOUND] < self.best.cutoff
+        if alive.all():
+            return nodes, floors
+        self.best.set_aside = min(self.best.set_aside, float(floors[~alive, BOUND].min()))
         return nodes[alive], floors[alive]
 
     def _round(self, nodes: Ints, floors: Floats) -> tuple[Ints, Floats]:
         """Simulate the boxes that are ready, and return the children of those that stay open."""
         boxes = Boxes(self.space, nodes)
-        single = boxes.single
-        ready = np.flatnonzero(boxes.runnable & self._narrow(boxes, floors))
+        ready = np.flatnonzero(boxes.runnable & (_slack(boxes) <= NARROW * np.abs(floors[:, BOUND])))
         if len(ready):
-            self._simulate(nodes[ready], floors, ready)
-        nodes, floors = self._alive(nodes[~single], floors[~single])
-        nodes, floors = self._split(nodes, floors)
-        while 0 < len(nodes) < SMALL_BATCH:
+            floors[ready] = self._simulated(nodes[ready], floors[ready, RUNNING])
+        nodes, floors = self._alive(nodes[~boxes.single], floors[~boxes.single])
+        count = 0
+        while count < len(nodes) and (count == 0 or len(nodes) < SMALL_BATCH):
             count = len(nodes)
             nodes, floors = self._split(nodes, floors)
-            if len(nodes) == count:
-                break
-        return self._bounded(nodes, floors[:, 0])
+        return self._bounded(nodes, floors[:, RUNNING])
 
-    @staticmethod
-    def _narrow(boxes: Boxes, floors: Floats) -> np.ndarray:
-        return boxes.array.spread("cost") <= NARROW * np.abs(floors[:, 1])
-
-    def _simulate(self, nodes: Ints, floors: Floats, rows: Ints) -> None:
-        boxes = Boxes(self.space, nodes)
-        running = boxes.running_by_simulation(self.memory.simulate(*boxes.plants(), self.effort))
-        single, tier_kw = boxes.single, boxes.array.low("tier_kw")
-        running = np.where(single & (tier_kw == 0), running, np.maximum(running, floors[rows, 0]))
+    def _simulated(self, nodes: Ints, known: Floats) -> Floats:
+        boxes, quest = Boxes(self.space, nodes), self.quest
+        totals = quest.memory.simulate(*boxes.plants(), quest.effort)
+        running = quest.bounds.by_simulation(boxes, totals)
+        running = np.where(boxes.exact, running, np.maximum(running, known))
         bound = boxes.fixed() + running
-        floors[rows] = np.column_stack([running, bound])
-        values = np.where(single & (tier_kw == 0), bound, np.inf)
-        if values.min() < self.best.value:
-            self.best.offer(self.space.design(nodes[values.argmin()]), float(values.min()))
-        values = np.where(single & (tier_kw > 0), bound, np.inf)
-        self._tier = min(self._tier, (float(values.min()), float(tier_kw[values.argmin()])))
+        designs, tiers = (
+            np.where(which, bound, np.inf) for which in (boxes.exact, boxes.single & ~boxes.exact)
+        )
+        if designs.min() < self.best.value:
+            self.best.offer(self.space.design(nodes[designs.argmin()]), float(designs.min()))
+        if tiers.min() < self.tier_bound:
+            self.tier_bound, self._tier_kw = (
+                float(tiers.min()),
+                float(boxes.array.low("tier_kw")[tiers.argmin()]),
+            )
+        self._learn(boxes, totals, np.isinf(running) & ~boxes.has_generator)
+        return np.column_stack([running, bound])
+
+    def _learn(self, boxes: Boxes, totals: Floats, failed: np.ndarray) -> None:
+        """Where sun and bank failed though the cuts allowed them, add the cut that touches the worst."""
+        if failed.any() and not self.quest.memory.cuts.full:
+            unmet_kwh = totals[..., dispatch.UNMET_KWH] * failed[:, None]
+            box, stage = np.unravel_index(unmet_kwh.argmax(), unmet_kwh.shape)
+            profile, plants = boxes.cut_plants()
+            self.quest.memory.cuts.add(int(stage), profile[box], plants[stage][:, box])
 
     def _split(self, nodes: Ints, floors: Floats) -> tuple[Ints, Floats]:
-        """Halve each box where its costs differ most, but get it ready to simulate before refining arrays."""
+        """Halve each box where its bound is loosest, but get it ready to simulate before refining its arrays."""
         boxes = Boxes(self.space, nodes)
-        urge = np.column_stack([np.where(side.leaf, -1, side.spread("cost")) for side in boxes.sides])
-        hurry = self._narrow(boxes, floors) & ~boxes.runnable
-        urge[hurry, ARRAY] = -1
-        urge[hurry & (boxes.inverters.spread("set") == 0), INVERTERS] = -1
-        side = urge.argmax(axis=1)
-        child = np.choose(
-            side,
-            [self.space.trees[place].child[nodes[:, place]] for place in (ARRAY, BANK, INVERTERS, GENERATOR)],
+        slack = _slack(boxes)
+        spreads = [slack, *(side.spread("cost") for side in boxes.sides[1:])]
+        spreads[INVERTERS] *= np.where(boxes.runnable, 3, 1)  # cables: few to try, and never simulated away
+        urge = np.array(
+            [np.where(side.leaf, -1, spread) for side, spread in zip(boxes.sides, spreads, strict=True)]
         )
+        hurry = (slack <= NARROW * np.abs(floors[:, BOUND])) & ~boxes.runnable
+        urge[ARRAY, hurry] = -1
+        urge[INVERTERS, hurry & (boxes.inverters.spread("set") == 0)] = -1
+        which = urge.argmax(axis=0)
+        child = np.choose(which, [side.tree.child[side.nodes] for side in boxes.sides])
         rows = np.flatnonzero(child >= 0)
         left, right = nodes.copy(), nodes[rows]
-        left[rows, side[rows]] = child[rows]
-        right[np.arange(len(rows)), side[rows]] = child[rows] + 1
+        left[rows, which[rows]] = child[rows]
+        right[np.arange(len(rows)), which[rows]] = child[rows] + 1
         return np.concatenate([left, right]), np.concatenate([floors, floors[rows]])
 
     def _bounded(self, nodes: Ints, inherited: Floats) -> tuple[Ints, Floats]:
+        self.quest.effort.boxes += len(nodes)
         fixed = Boxes(self.space, nodes).fixed()
         nodes, floors = self._alive(nodes, np.column_stack([inherited, fixed + inherited]))
         if len(nodes):
-            boxes = Boxes(self.space, nodes)
-            running = np.maximum(floors[:, 0], boxes.running_by_cuts(self.memory.cuts))
-            floors = np.column_stack([running, floors[:, 1] - floors[:, 0] + running])
-        self.effort.boxes += len(fixed)
+            running = np.maximum(floors[:, RUNNING], self.quest.bounds.by_cuts(Boxes(self.space, nodes)))
+            floors = np.column_stack([running, floors[:, BOUND] - floors[:, RUNNING] + running])
         return self._alive(nodes, floors)
+
+
+def _slack(boxes: Boxes) -> Floats:
+    """Roughly what is given away in pricing a box's cheapest array and simulating its strongest."""
+    return boxes.array.high("slack") * np.where(boxes.array.leaf, 0, boxes.array.high("typical_cost"))

@@ -8,7 +8,7 @@ from pvopt.models.case import Case
 from pvopt.models.deficit import dark_spells, least_deficit_kwh
 from pvopt.models.records import HOURS, Floats, Ints
 
-MAX_CUTS = 96
+MAX_CUTS = 128
 
 
 class Cuts:
@@ -20,7 +20,7 @@ class Cuts:
         self._loaded = (self.loads_kw > 0).astype(float)
         self._store = np.zeros((16, self.years * HOURS))
         self._ids: dict[object, int] = {None: 0}
-        self._marks = np.zeros((MAX_CUTS, 2, self.years * HOURS), np.float32)
+        self._marks = np.zeros((MAX_CUTS, 2, self.years * HOURS), bool)
         self._spells: list[float] = []
         self._sums: tuple[Floats, Floats, Floats] | None = None
 

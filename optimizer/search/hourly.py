@@ -12,22 +12,27 @@ from pvopt.options.exposure import Exposures
 from pvopt.options.offer import Offer
 from pvopt.options.pricing import Pricing
 from pvopt.search.answer import Answer
-from pvopt.search.closing import Best, Closing
+from pvopt.search.closing import Best, Closing, Quest
 from pvopt.search.effort import Effort
 from pvopt.search.memory import Memory
-from pvopt.search.space import NO_ARRAY, Kind, Space
+from pvopt.search.space import Kind, Space
+from pvopt.search.wear import WearFloors
+from pvopt.search.array_tree import NO_ARRAY
+from pvopt.search.bounds import Bounds
 
 ALONE = Kind(NO_ARRAY, "", True)
-FIRST_LIMIT = 2.5  # arrays are first listed up to this many times the size that yields the year's load
-SEED_ARRAYS = (0.6, 1.0, 1.3, 1.6, 2.0, 2.7, 4.0, 7.0)  # yearly yield over yearly load
-SEED_BANKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.4, 2.0, 3.0, 5.0)  # days
+FIRST_LIMIT = 2.5  # arrays are first listed up to this many times the size that yields the year's load,
+QUICK_LIST = 30_000  # unless that makes more than this many: then only as far as the tiers show a need
+SEED_ARRAYS = (0.6, 1.0, 1.3, 1.6, 2.0, 3.0)  # yearly yield over yearly load
+SEED_BANKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.5)  # days
 
 
 class HourlySearch:
     def __init__(self, offer: Offer, pricing: Pricing, memory: Memory) -> None:
         self.offer, self.pricing, self.memory = offer, pricing, memory
-        self._exposures = Exposures(offer)
-        spaces = (Space(offer, pricing, bus_v, self._exposures, memory.cuts) for bus_v in offer.buses)
+        exposures, wear = Exposures(offer), WearFloors(pricing)
+        self._bounds = Bounds(pricing, wear, memory.cuts)
+        spaces = (Space(offer, pricing, bus_v, exposures, memory.cuts, wear) for bus_v in offer.buses)
         self.spaces = sorted(
             (space for space in spaces if space.floor < math.inf), key=lambda space: space.floor
         )
@@ -44,22 +49,26 @@ class HourlySearch:
         alone = self._best_alone() if wanted(ALONE) else None
         for design in filter(None, [alone, *starts]):
             best.offer(design, self.pricing.judge(design))
-        closings, floors = [], []
+        quest, closings, floors = Quest(wanted, best, self._bounds, self.memory, effort), [], []
         for space in self.spaces:
             floor = space.floor + self.pricing.constant
-            if floor >= best.cutoff or effort.stopped:
+            if floor >= best.cutoff or (effort.stopped and best.design and best.design.bank):
                 floors.append(floor)
-                continue
-            closings.append(Closing(self._planted(space), wanted, best, self.memory, effort))
-            closings[-1].dive()
-        for round_number in itertools.count():
+            else:
+                closings.append(Closing(self._planted(space), quest))
+                closings[-1].dive()
+        widened = False
+        while True:
             bound = min(best.value, best.set_aside, *floors, *(closing.bound for closing in closings))
             effort.report(best.value, bound)
-            unfinished = [closing for closing in closings if closing.open]
-            if not unfinished or effort.stopped:
-                break
-            min(unfinished, key=lambda closing: closing.bound).step(round_number)
-        return Answer(best.design, best.value, bound, proven=bound >= best.cutoff)
+            beyond = min(closings, key=lambda closing: closing.tier_bound, default=None)
+            if beyond and beyond.tier_bound < best.cutoff and not (effort.stopped and widened):
+                beyond.widen()  # once even when time is up, since tiers are no designs
+                widened = True
+            elif bound >= best.cutoff or effort.stopped:
+                return Answer(best.design, best.value, bound, proven=bound >= best.cutoff)
+            else:
+                min(closings, key=lambda closing: closing.bound).step()
 
     def _best_alone(self) -> Design | None:
         pricing = self.pricing
@@ -68,9 +77,10 @@ class HourlySearch:
         )
 
     def _planted(self, space: Space) -> Space:
-        if not space.limit_kw:
+        if not space.trees:
             yearly = max((exposure.yearly.min() for exposure in space.arrays.exposures[:1]), default=0)
-            space.list_arrays(FIRST_LIMIT * self.pricing.case.demand.kwh.max() / max(yearly, 500))
+            limit_kw = FIRST_LIMIT * self.pricing.case.demand.kwh.max() / max(yearly, 500)
+            space.list_arrays(limit_kw if space.arrays.counts(limit_kw).sum() <= QUICK_LIST else 0)
             self._seed_cuts(space)
         return space
 

@@ -8,7 +8,10 @@ from pvopt.options.parts import Table
 
 
 class Tree:
-    """Rows split on the first key in which they differ. Each value of the very first key has its own root."""
+    """Rows split on the first key in which they differ. Each value of the very first key has its own root.
+
+    A node's children are `child` and `child + 1`; a leaf's `child` is -1.
+    """
 
     def __init__(self, columns: Table, keys: list[Floats]) -> None:
         order = np.lexsort(keys[::-1])
@@ -18,7 +21,6 @@ class Tree:
         first, self.child, low, high = _grow(sorted_keys, values, np.append(starts, len(order)))
         self.roots = {int(kind): node for node, kind in enumerate(kinds)}
         self.row = order[first]  # a leaf's row in `columns`
-        self.leaf = self.child < 0  # otherwise the children are `child` and `child + 1`
         self.low = dict(zip(columns, np.ascontiguousarray(low.T), strict=True))
         self.high = dict(zip(columns, np.ascontiguousarray(high.T), strict=True))
 
