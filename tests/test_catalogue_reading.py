@@ -155,6 +155,8 @@ def test_every_implausible_row_is_named_at_once(read):
         (INVERTERS + "A,1,200,48,5000", "inverters", "5 cells"),
         ("name,price,Voltage,Power\nA,900,230,3000", "inverters", "AC side"),
         ("name,price,power_kw\nA,900,3000", "generators", "looks like W"),
+        ("name,price,power_kw,Fuel 50%,Fuel 100%\nA,9,1e-320,3,5", "generators", "row 2"),
+        ("name,price,power_kw,Fuel 100% (L/h)\nA,9,5,-3", "generators", "no_load_l_per_h"),
         ("name,price,Power\nA,900,3", "generators", "no unit"),
         ("name,price,Voltage,Capacity\nLFP,900,51.2,5.12", "batteries", "no unit"),
         ("name,price,voltage_v,capacity_ah\nA,900,12,100", "batteries", "chemistry"),

@@ -98,6 +98,8 @@ def _generator(row: Draft) -> None:
     points = [
         (row["power_kw"] * percent / 100, row[name]) for percent, name in names.items() if row.has(name)
     ]
+    if not all(1e-3 < figure < 1e6 for point in points for figure in point):
+        return  # no line fits such figures, and the row is refused for lacking one
     if len(points) > 1:
         fitted_slope, intercept = linear_regression(*zip(*points, strict=True))
         row.fill("no_load_l_per_h", max(intercept, 0.0), "from a line through the fuel figures")
