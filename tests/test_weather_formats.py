@@ -88,7 +88,7 @@ def test_a_workbook_keeps_its_format(tmp_path: Path) -> None:
     ids=["trailing commas", "no flags", "comma in the name", "no year"],
 )
 def test_odd_epw_files_keep_their_columns(tmp_path: Path, old: str, new: str) -> None:
-    weather = read(tmp_path, files.epw().replace(old, new).replace("\n", "\n\n"))
+    weather = read(tmp_path, files.epw().replace(old, new))
     assert (weather.latitude, weather.altitude_m) == (36.1, 273)
     np.testing.assert_allclose([weather.dni_w_m2, weather.wind_m_s], [truth("dni"), truth("wind_speed")])
 

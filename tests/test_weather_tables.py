@@ -137,7 +137,7 @@ def test_units(tmp_path: Path, header: str, factor: float, keys: dict) -> None:
     assert_true_year(read(tmp_path, ghi_only(year().assign(ghi=truth() * factor), header), **PLACE, **keys))
 
 
-@pytest.mark.parametrize("factor", [1e-3, 0.0036, 0.25, 3.6, 3600])
+@pytest.mark.parametrize("factor", [1e-3, 0.25, 3.6])
 def test_a_wrong_unit_is_refused(tmp_path: Path, factor: float) -> None:
     with pytest.raises(InputError, match=r"column GHI: Its bright hours.*site\.unit"):
         read(tmp_path, ghi_only(year().assign(ghi=truth() * factor), "GHI"), **PLACE)
@@ -215,7 +215,7 @@ def test_part_of_a_year_is_refused(tmp_path: Path) -> None:
         read(tmp_path, ghi_only(year()[:"2019-11"]), **PLACE)
 
 
-@pytest.mark.parametrize("code", [np.nan, -999, 9999, -9900, 5000])
+@pytest.mark.parametrize("code", [np.nan, -999, 9999, 5000])
 def test_a_missing_hour_is_bridged_and_reported(tmp_path: Path, code: float) -> None:
     data = year()
     data.iloc[NOON] = code

@@ -70,14 +70,14 @@ def epw(
 ) -> str:
     data = year() if data is None else data
     at = data.index
-    fields: list[object] = [np.zeros(len(data), int)] * 35
-    fields[:7] = [at.year, at.month, at.day, at.hour + 1, at.minute, ["?9?9"] * len(data), data.temp_air]
-    fields[13:16], fields[21] = [data.ghi, data.dni, data.dhi], data.wind_speed
+    read = [at.year, at.month, at.day, at.hour + 1, at.minute, data.temp_air, data.ghi, data.dni, data.dhi]
+    row = "{},{},{},{},{},?9?9,{}" + ",0" * 6 + ",{},{},{}" + ",0" * 5 + ",{}" + ",0" * 13 + "\n"
+    body = "".join(map(row.format, *read, data.wind_speed))
     return (
         f"LOCATION,Greensboro,NC,USA,{source},723170,{LATITUDE},{LONGITUDE},{zone_h},273\n"
         "DESIGN CONDITIONS,0\n"
         "TYPICAL/EXTREME PERIODS,0\nGROUND TEMPERATURES,0\nHOLIDAYS/DAYLIGHT SAVINGS,No,0,0,0\nCOMMENTS 1,\n"
-        f"COMMENTS 2,{comment}\nDATA PERIODS,1,1,Data,Tuesday,1/1,12/31\n{rows(*fields)}"
+        f"COMMENTS 2,{comment}\nDATA PERIODS,1,1,Data,Tuesday,1/1,12/31\n{body}"
     )
 
 
@@ -88,6 +88,7 @@ PVGIS_PLACE = (
 PVGIS_LEGEND = "\nT2m: air temperature (degree Celsius)\n\nPVGIS (c) European Union\n"
 
 
+@cache
 def pvgis_typical(offset: str = "Irradiance Time Offset (h): 0.5\n") -> str:
     data = year(0)
     months = "".join(f"{month},2019\n" for month in range(1, 13))
@@ -95,6 +96,7 @@ def pvgis_typical(offset: str = "Irradiance Time Offset (h): 0.5\n") -> str:
     return f"{PVGIS_PLACE}{offset}month,year\n{months}time(UTC),T2m,G(h),Gb(n),Gd(h)\n{body}{PVGIS_LEGEND}"
 
 
+@cache
 def pvgis_series(slope: str = "0 deg.", azimuth: str = "0 deg.") -> str:
     data = year(0, stamp_min=30)
     body = rows(
@@ -120,6 +122,7 @@ def pvgis_json(mount: dict[str, object] | None = None) -> str:
     return json.dumps({"inputs": inputs, "outputs": {"hourly": hourly}, "meta": {"inputs": {}}})
 
 
+@cache
 def nsrdb(local_h: float = ZONE_H) -> str:
     data = year(0, stamp_min=30)
     at = data.index
@@ -142,6 +145,7 @@ def nsrdb(local_h: float = ZONE_H) -> str:
     )
 
 
+@cache
 def sam() -> str:
     data = year()
     at = data.index
@@ -164,6 +168,7 @@ def nasa_header(unit: str, standard: str = "LST") -> str:
     )
 
 
+@cache
 def nasa_hourly(standard: str = "UTC", unit: str = "Wh/m^2", factor: float = 1) -> str:
     data = year(0 if standard == "UTC" else ZONE_H)
     at = data.index
@@ -218,6 +223,7 @@ def nasa_json(times: list[str] | None = None, ghi: np.ndarray | None = None, uni
     )
 
 
+@cache
 def openmeteo() -> str:
     """Downloaded in summer, in Fahrenheit, with a daily table under the hourly one."""
     data = year(-4, stamp_min=60)
@@ -232,6 +238,7 @@ def openmeteo() -> str:
     )
 
 
+@cache
 def openmeteo_json() -> str:
     data = year(0, stamp_min=60)
     hourly = {
@@ -245,6 +252,7 @@ def openmeteo_json() -> str:
     )
 
 
+@cache
 def pvwatts(zone_h: int = ZONE_H) -> str:
     data = year(zone_h)
     at = data.index
@@ -264,6 +272,7 @@ def ninja_parameters(**changes: object) -> dict[str, object]:
     return {name: str(value) for name, value in (stated | changes).items()}
 
 
+@cache
 def ninja(resaved: bool = False, **changes: object) -> str:
     data = year(0)
     comments = [
@@ -281,6 +290,7 @@ def ninja(resaved: bool = False, **changes: object) -> str:
     )
 
 
+@cache
 def ninja_json() -> str:
     data = year(0)
     times_ms = data.index.to_numpy().astype("datetime64[ms]").astype(int)
