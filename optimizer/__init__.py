@@ -10,19 +10,34 @@ if TYPE_CHECKING:
     from pvopt.inputs.examples import init
     from pvopt.outputs.report import report
     from pvopt.result import Result
+    from pvopt.studies.batch import batch
+    from pvopt.studies.sweep import sweep
 
 # Imported on first use, so that `pvopt --help` starts at once.
 _HOMES = {
     "InputError": "errors",
     "Result": "result",
+    "batch": "studies.batch",
     "check": "api",
     "evaluate": "api",
     "init": "inputs.examples",
     "load_case": "inputs.case",
     "report": "outputs.report",
     "solve": "api",
+    "sweep": "studies.sweep",
 }
-__all__ = ["InputError", "Result", "check", "evaluate", "init", "load_case", "report", "solve"]
+__all__ = [
+    "InputError",
+    "Result",
+    "batch",
+    "check",
+    "evaluate",
+    "init",
+    "load_case",
+    "report",
+    "solve",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pvopt.cli import catalogue, common, report, solve, weather
+from pvopt.cli import batch, catalogue, common, report, solve, sweep, weather
 from pvopt.errors import InputError
 
 
@@ -44,6 +44,8 @@ for command in (
     solve.check,
     solve.solve,
     solve.evaluate,
+    sweep.sweep,
+    batch.batch,
     report.report,
     catalogue.catalogue,
     weather.weather,

@@ -1,0 +1,132 @@
+"""What a sweep and a batch have in common: how they run, and what they return."""
+
+import copy
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pvopt.errors import Fault, InputError
+from pvopt.models.case import Case
+from pvopt.outputs.folder import Out, check_writable, save_run
+from pvopt.outputs.study_files import table_rows, write_study
+from pvopt.result import heading
+from pvopt.studies.engine import Engine, Tally
+from pvopt.studies.journal import Journal, fingerprint
+from pvopt.studies.task import Setup
+from pvopt.studies.workers import hired
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Each key of result.json is an attribute, such as `study.points` or `study.sites`."""
+
+    case: Case = field(repr=False)
+    document: Document = field(repr=False)
+    folder: Path | None = None  # where it was saved as it ran
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["document"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+    def __getitem__(self, key: str) -> Any:
+        return self.document[key]
+
+    def to_dict(self) -> Document:
+        return copy.deepcopy(self.document)
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each point or site, with its design."""
+        import pandas as pd
+
+        return pd.DataFrame(table_rows(self.document))
+
+    def save(self, out: Out = None, report: bool = True) -> Path:
+        """Write a run folder, and return its path. An earlier run is never overwritten."""
+        name = f"{self.case.settings.name[:30]} {self.document['command']}"
+        return save_run(out, name, lambda folder: write_study(folder, self.case, self.document, report))
+
+
+class Stopped(KeyboardInterrupt):
+    """Ctrl-C in a run that was being saved."""
+
+    def __init__(self, folder: Path, done: int, total: int) -> None:
+        super().__init__(
+            f"Stopped with {done:,} of {total:,} done. The work so far is saved in {folder}; "
+            "to complete it, repeat the command with --resume."
+        )
+
+
+class Futile(InputError):
+    """Every point or site failed on its input, so there is nothing to save."""
+
+
+@dataclass(frozen=True)
+class Running:
+    """How a study runs. None of this bears on its result."""
+
+    workers: int | None
+    scheduler: str | None
+    save: bool
+    out: Out
+    resume: bool
+    report: bool
+
+    def conduct(
+        self,
+        command: str,
+        setup: Setup,
+        inputs: Mapping[str, object],
+        tally: Tally,
+        work: Callable[[Engine], Document],
+        serial: bool,
+    ) -> Study:
+        """`inputs` are the study's own, by name; `work` returns the body of its document.
+
+        `serial` says that the work is one task after another, so that more processes would only cost time.
+        """
+        started, case, journal = time.perf_counter(), setup.case, None
+        saving = self.save or self.resume or self.out is not None
+        if saving:
+            check_writable(self.out)
+            marks = fingerprint(command, setup, inputs)
+            journal = Journal.resumed(self.out, marks) if self.resume else None
+            if journal and (finished := journal.result()):
+                return Study(case, finished, journal.folder)
+        try:
+            with hired(setup, self.workers, self.scheduler, serial) as workers:
+                if saving and not journal:
+                    journal = Journal.started(self.out, f"{case.settings.name[:30]} {command}", marks)
+                body = work(Engine(workers, journal, tally))
+            document = heading(case, command) | _options(setup) | body
+            document["seconds"] = time.perf_counter() - started
+            if journal:
+                journal.finish(lambda folder: write_study(folder, case, document, self.report))
+        except BaseException as error:
+            if journal and isinstance(error, KeyboardInterrupt):
+                raise Stopped(journal.folder, tally.done, tally.total) from None
+            if journal and isinstance(error, Futile):
+                journal.discard()
+            raise
+        return Study(case, document, journal.folder if journal else None)
+
+
+def _options(setup: Setup) -> Document:
+    return {"model": setup.model, "objective": setup.objective, "gap": setup.gap}
+
+
+def gathered(check: Callable[[], Any], faults: list[Fault]) -> Any:
+    """What the check returns, or None with its faults added to the list."""
+    try:
+        return check()
+    except InputError as error:
+        faults += error.faults
+        return None
