@@ -37,22 +37,16 @@ def _hourly_energy(result: Document) -> Document:
 
 
 def figures(result: Document) -> list[Figure]:
-    economics, currency = result["economics"], result["currency"]
-    worst = _hourly_energy(result)["worst_year"]
-    now = (
-        f"before a subsidy of {money(economics['subsidy'])}"
-        if economics["subsidy"]
-        else "bought and installed"
-    )
-    life = f"Cost over {counted(economics['years'], 'year')}"
-    supply = served(worst["unmet_kwh"] / worst["load_kwh"]).removesuffix(" %")
+    economics, currency, energy = result["economics"], result["currency"], _hourly_energy(result)
+    subsidy, life = economics["subsidy"], f"Cost over {counted(economics['years'], 'year')}"
+    now = f"before a subsidy of {money(subsidy)}" if subsidy else "bought and installed"
+    year = energy.get("worst_year", energy)
+    when = "in the worst year" if "worst_year" in energy else "first year, monthly balance"
     return [
         Figure("initial_cost", "Cost now", money(economics["initial_cost"]), currency, now),
-        Figure(
-            "lifecycle_cost", life, money(economics["lifecycle_cost"]), currency, "all in, at present value"
-        ),
+        Figure("lifecycle_cost", life, money(economics["lifecycle_cost"]), currency, "all in, at present value"),
         Figure("lcoe", "Cost per kWh", price(economics["lcoe"]), currency, "of the energy served"),
-        Figure("served", "Load served", supply, "%", "in the worst year"),
+        Figure("served", "Load served", served(year["unmet_kwh"] / year["load_kwh"]), "%", when),
     ]
 
 
@@ -101,19 +95,19 @@ def _reliability(result: Document) -> str:
     return text
 
 
-def _difference(result: Document, saving: float, other_cost: float) -> str:
+def difference(result: Document, saving: float, other_cost: float, subject: str = "This design") -> str:
     """Only a design that does its job is said to save."""
     if not round(saving):
-        return "This design costs the same"
+        return f"{subject} costs the same"
     amount = sum_of(abs(saving), result)
     amount += f" ({percent(abs(saving) / other_cost)})" if other_cost > 0 else ""
     if saving < 0:
-        return f"This design costs {amount} more"
+        return f"{subject} costs {amount} more"
     if not result["ok"]:
-        return f"This design costs {amount} less, but fails its requirements"
+        return f"{subject} costs {amount} less, but fails its requirements"
     if alarm(result):
-        return f"This design costs {amount} less on the monthly balance, but fails hour by hour"
-    return f"This design saves {amount}"
+        return f"{subject} costs {amount} less on the monthly balance, but fails hour by hour"
+    return f"{subject} saves {amount}"
 
 
 def _against_rule(result: Document, baseline: Document) -> str:
@@ -123,7 +117,7 @@ def _against_rule(result: Document, baseline: Document) -> str:
     text = f"{subject} gives a system that costs {sum_of(cost, result)} over its life"
     if not baseline["ok"]:
         text += f" and fails the requirements ({failed(baseline['failures'])})"
-    return f"{text}. {_difference(result, cost - result['economics']['lifecycle_cost'], cost)}."
+    return f"{text}. {difference(result, cost - result['economics']['lifecycle_cost'], cost)}."
 
 
 def _against_generator(result: Document, alone: Document | None) -> str:
@@ -134,7 +128,7 @@ def _against_generator(result: Document, alone: Document | None) -> str:
     text += ", with no subsidy." if result["economics"]["subsidy"] else "."
     short = _hourly_energy(result)["worst_year"]["unmet_kwh"] and not alarm(result)
     caveat = ", and leaves some load unmet" if short else ""
-    return f"{text} {_difference(result, alone['saving'], cost)}{caveat}."
+    return f"{text} {difference(result, alone['saving'], cost)}{caveat}."
 
 
 def saves(driver: Document) -> bool:

@@ -112,6 +112,8 @@ def assumptions(result: Document) -> dict[str, Lines]:
     inputs = result["inputs"]
     groups = {"Site": list(_site(inputs)), "Load": list(_load(inputs))}
     for row in inputs["settings"]:
+        if row["key"] in ("site.latitude", "site.longitude"):  # they are in "Place"
+            continue
         table = row["key"].partition(".")[0]
         text = setting_text(row["key"], row["value"], result["currency"])
         cell = Cell(text, tag="default" if row["default"] else "")

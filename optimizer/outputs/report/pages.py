@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from pvopt.errors import Fault, InputError
 from pvopt.outputs import words
 from pvopt.outputs.folder import RESULT_FILE
-from pvopt.outputs.report import answer, charts, hours, tables
+from pvopt.outputs.report import answer, charts, comparison, hours, tables
 from pvopt.outputs.report.assumptions import assumptions
 from pvopt.outputs.report.diagram import Diagram
 from pvopt.outputs.report.saved import read_hours
@@ -26,6 +26,8 @@ def page(folder: Path, run: Document) -> str:
     if command not in COMMANDS:
         remedy = f"Reports are made for {', '.join(COMMANDS)}."
         raise InputError(Fault(str(folder / RESULT_FILE), f'A "{command}" run has no report.', remedy))
+    if command == "compare":
+        return _render("compare.html", run, comparison=comparison)
     if run["design"] is None:
         return _render("no_design.html", run)
     return _design_page(folder, run)

@@ -39,9 +39,9 @@ def failed(names: Sequence[str]) -> str:
 
 
 def served(unmet_share: float) -> str:
-    """Rounded down, so that only a faultless supply reads 100 %."""
+    """In per cent, rounded down so that only a faultless supply reads 100."""
     share = math.floor(1e4 * (1 - unmet_share) + 1e-6) / 100
-    return f"{min(share, 99.99) if unmet_share else share:g} %"
+    return f"{min(share, 99.99) if unmet_share else share:g}"
 
 
 def small_percent(share: float) -> str:

@@ -5,7 +5,7 @@ Marks stretch with the page and labels are placed in per cent, so the text keeps
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from pvopt.models.records import Floats
 
 SIDE = 1000  # of the box in which marks are drawn, with y downward
+LONGEST_LABEL = 18  # beside a bar; the table under the chart has it in full
 
 
 class Tick(NamedTuple):
@@ -39,7 +40,7 @@ class Chart:
     x_grid: Sequence[float] = ()
     y_grid: Sequence[float] = ()
     box: tuple[int, int] = (SIDE, SIDE)
-    ramp: Sequence[str] = field(default=())  # the legend of a map: its title, and its two ends
+    ramp: Sequence[str] = ()  # the legend of a map: its title, and its two ends
     least_margin: int = 3
 
     @property
@@ -53,7 +54,7 @@ class Chart:
 
 
 class Scale:
-    """Takes in zero and all the values, with ticks at round numbers. It ends on one unless it is `tight`."""
+    """Takes in zero and all the values, with ticks at round numbers. A `tight` one ends between two."""
 
     def __init__(self, *values: ArrayLike, steps: int = 5, tight: bool = False) -> None:
         spread = np.concatenate([[0.0], *(np.ravel(each) for each in values)])
@@ -62,7 +63,7 @@ class Scale:
         power = 10.0 ** math.floor(math.log10(rough))
         self.step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough * (1 - 1e-9))
         self.low = low
-        self.high = high if tight else self.step * math.ceil(high / self.step - 1e-9)
+        self.high = 1.08 * high if tight else self.step * math.ceil(high / self.step - 1e-9)
         if self.high == low:
             self.high += self.step
         first, last = math.ceil(low / self.step - 1e-9), math.floor(self.high / self.step + 1e-9)
@@ -105,6 +106,7 @@ def sideways(
         for (style, legend, values), end in zip(parts, ends, strict=True)
     ]
     ticks = scale.x_ticks()
+    labels = [text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…" for text in labels]
     return Chart(
         name, description, unit, 28 * len(labels), marks, ticks, centred(labels), [t.at for t in ticks]
     )

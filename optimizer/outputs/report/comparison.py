@@ -1,0 +1,95 @@
+"""The words, chart and tables of a comparison's report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pvopt.outputs.report import plot
+from pvopt.outputs.report.answer import difference
+from pvopt.outputs.report.phrases import breach, failed, price, sum_of
+from pvopt.outputs.report.plot import Chart
+from pvopt.outputs.report.tables import Cell, Row, Table
+from pvopt.outputs.words import Document, counted, money, number, outline, proof_sentence
+
+
+def priced(result: Document) -> list[Document]:
+    return [row for row in result["designs"] if row["design"]]
+
+
+def findings(result: Document) -> Iterator[tuple[str, str]]:
+    optimum, rows = result["designs"][0], priced(result)
+    best = {**result, **optimum}
+    if methods := [row for row in rows if row["role"] == "method"]:
+        passing = [row for row in methods if row["ok"]]
+        verb = "meet" if passing[1:] else "meets"
+        tally = f"Of {counted(len(methods), 'hand-sized design')}, {len(passing) or 'none'} {verb} the requirements."
+        cheapest = min(passing or methods, key=lambda row: row["lifecycle_cost"])
+        subject = f"The cheapest{' of those' if passing else ''}, {cheapest['name']},"
+        yield "Against the rules of thumb", f"{tally} {_against(best, subject, cheapest)}"
+    for row in rows:
+        if row["role"] == "reference":
+            yield "Against a generator alone", _against(best, "It", row)
+        elif row["role"] == "user":
+            yield f"Against “{row['name']}”", _against(best, "It", row)
+    if optimum["design"]:
+        yield "How close to the best", proof_sentence(result)
+
+
+def _against(best: Document, subject: str, row: Document) -> str:
+    text = f"{subject} costs {sum_of(row['lifecycle_cost'], best)} over its life"
+    text += "." if row["ok"] else f" and fails the requirements ({failed(row['failures'])})."
+    if row["saving"] is None:
+        return text
+    return f"{text} {difference(best, row['saving'], row['lifecycle_cost'], 'The optimum')}."
+
+
+def chart(result: Document) -> Chart:
+    rows = sorted(priced(result), key=lambda row: row["lifecycle_cost"])
+    styles = ["first" if row["role"] == "optimum" else "later" if row["ok"] else "failing" for row in rows]
+    costs = np.array([row["lifecycle_cost"] for row in rows])
+    legends = {"first": "The optimum", "later": "Meets the requirements", "failing": "Fails"}
+    parts = [(style, legend, costs * np.equal(styles, style)) for style, legend in legends.items()]
+    labels = [row["name"] for row in rows]
+    return plot.sideways("designs", "Lifecycle cost of each design", result["currency"], labels, parts)
+
+
+def costs(result: Document) -> Table:
+    def cells(row: Document) -> Row:
+        if not row["design"]:
+            return Cell(row["name"], [row["reason"]], "no design", "warn"), "", "", "", ""
+        broken = [breach(check, result["currency"]) for check in row["checks"] if not check["ok"]]
+        name = Cell(row["name"], broken, *(("passes", "good") if row["ok"] else ("fails", "bad")))
+        sums = money(row["initial_cost"]), money(row["lifecycle_cost"]), price(row["economics"]["lcoe"])
+        return name, *sums, _saving(row)
+
+    header = (f"In {result['currency']}", "Cost now", "Lifecycle", "Per kWh", "Optimum saves")
+    return Table("designs", header, [cells(row) for row in result["designs"]], cards=True)
+
+
+def _saving(row: Document) -> str:
+    if row["saving"] is None or row["role"] == "optimum":
+        return ""
+    share = f" ({100 * row['saving_fraction']:.0f}\u00a0%)" if row["saving_fraction"] else ""
+    return f"{money(row['saving'])}{share}" if round(row["saving"]) > 0 else "nothing"
+
+
+def sizes(result: Document) -> Table:
+    rows = [
+        (
+            Cell(row["name"], [row["details"]["kind"]]),
+            *(number(row["design"][key]) for key in ("pv_kwp", "battery_kwh", "generator_kw")),
+            *(number(row["energy"][key]) for key in ("fuel_l", "unmet_kwh")),
+        )
+        for row in priced(result)
+    ]
+    header = ("Design", "Array, kWp", "Battery, kWh", "Generator, kW", "Fuel, L", "Unmet, kWh")
+    return Table("sizes", header, rows)
+
+
+def worksheet(row: Document) -> Table:
+    def figure(step: Document) -> str:
+        """Enough digits to follow the sums with a calculator."""
+        return f"{step['value']:{',.0f' if abs(step['value']) >= 1e4 else ',.5g'}} {step['unit']}".strip()
+
+    steps = [(Cell(step["step"], [step["formula"]]), figure(step)) for step in row["worksheet"]]
+    return Table("worksheet", (outline(row["design"]), "Value"), steps)
