@@ -44,7 +44,9 @@ def figures(result: Document) -> list[Figure]:
     when = "in the worst year" if "worst_year" in energy else "first year, monthly balance"
     return [
         Figure("initial_cost", "Cost now", money(economics["initial_cost"]), currency, now),
-        Figure("lifecycle_cost", life, money(economics["lifecycle_cost"]), currency, "all in, at present value"),
+        Figure(
+            "lifecycle_cost", life, money(economics["lifecycle_cost"]), currency, "all in, at present value"
+        ),
         Figure("lcoe", "Cost per kWh", price(economics["lcoe"]), currency, "of the energy served"),
         Figure("served", "Load served", served(year["unmet_kwh"] / year["load_kwh"]), "%", when),
     ]

@@ -111,6 +111,8 @@ def _plain(value: Any) -> str:
 def assumptions(result: Document) -> dict[str, Lines]:
     inputs = result["inputs"]
     groups = {"Site": list(_site(inputs)), "Load": list(_load(inputs))}
+    offered = inputs["products"].items()
+    groups["Products in the catalogue"] = [(kind.capitalize(), Cell(str(count))) for kind, count in offered]
     for row in inputs["settings"]:
         if row["key"] in ("site.latitude", "site.longitude"):  # they are in "Place"
             continue
@@ -123,8 +125,6 @@ def assumptions(result: Document) -> dict[str, Lines]:
         groups["Service life"] = [
             (name.capitalize(), Cell(f"{number(years)} years")) for name, years in lives
         ]
-    offered = inputs["products"].items()
-    groups["Products in the catalogue"] = [(kind.capitalize(), Cell(str(count))) for kind, count in offered]
     return groups
 
 

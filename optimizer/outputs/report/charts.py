@@ -1,5 +1,7 @@
 """A design's charts of the months and of money."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pvopt.models.records import Floats
@@ -65,6 +67,5 @@ def cash_chart(result: Document) -> Chart:
     ]
     every = next(step for step in (1, 2, 5, 10) if len(rows) <= 13 * step)
     ticks = plot.centred(["" if row["year"] % every else str(row["year"]) for row in rows])
-    return plot.upright(
-        "cash", "Cumulative cash flow by project year", result["currency"], marks, ticks, scale
-    )
+    chart = plot.upright("cash", "Cumulative cash flow", result["currency"], marks, ticks, scale)
+    return replace(chart, x_label="Project year")

@@ -21,8 +21,8 @@ def findings(result: Document) -> Iterator[tuple[str, str]]:
     best = {**result, **optimum}
     if methods := [row for row in rows if row["role"] == "method"]:
         passing = [row for row in methods if row["ok"]]
-        verb = "meet" if passing[1:] else "meets"
-        tally = f"Of {counted(len(methods), 'hand-sized design')}, {len(passing) or 'none'} {verb} the requirements."
+        count, verb = len(passing) or "none", "meet" if passing[1:] else "meets"
+        tally = f"Of {counted(len(methods), 'hand-sized design')}, {count} {verb} the requirements."
         cheapest = min(passing or methods, key=lambda row: row["lifecycle_cost"])
         subject = f"The cheapest{' of those' if passing else ''}, {cheapest['name']},"
         yield "Against the rules of thumb", f"{tally} {_against(best, subject, cheapest)}"

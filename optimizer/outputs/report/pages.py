@@ -9,9 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from pvopt.errors import Fault, InputError
-from pvopt.outputs import words
+from pvopt.outputs import sweep_views, words
 from pvopt.outputs.folder import RESULT_FILE
-from pvopt.outputs.report import answer, charts, comparison, hours, tables
+from pvopt.outputs.report import answer, charts, comparison, hours, sweep, sweep_charts, tables
 from pvopt.outputs.report.assumptions import assumptions
 from pvopt.outputs.report.diagram import Diagram
 from pvopt.outputs.report.saved import read_hours
@@ -28,6 +28,8 @@ def page(folder: Path, run: Document) -> str:
         raise InputError(Fault(str(folder / RESULT_FILE), f'A "{command}" run has no report.', remedy))
     if command == "compare":
         return _render("compare.html", run, comparison=comparison)
+    if command == "sweep":
+        return _render("sweep.html", run, sweep=sweep, sweep_charts=sweep_charts, views=sweep_views)
     if run["design"] is None:
         return _render("no_design.html", run)
     return _design_page(folder, run)

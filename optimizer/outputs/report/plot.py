@@ -42,6 +42,7 @@ class Chart:
     box: tuple[int, int] = (SIDE, SIDE)
     ramp: Sequence[str] = ()  # the legend of a map: its title, and its two ends
     least_margin: int = 3
+    x_label: str = ""
 
     @property
     def margin(self) -> int:
@@ -105,6 +106,13 @@ def sideways(
         Mark(style, boxes(scale.x(end - values), scale.x(end), top, bottom), legend)
         for (style, legend, values), end in zip(parts, ends, strict=True)
     ]
+    return lying(name, description, unit, marks, labels, scale)
+
+
+def lying(
+    name: str, description: str, unit: str, marks: Sequence[Mark], labels: Sequence[str], scale: Scale
+) -> Chart:
+    """Values along the foot."""
     ticks = scale.x_ticks()
     labels = [text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…" for text in labels]
     return Chart(
