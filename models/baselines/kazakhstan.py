@@ -12,6 +12,7 @@ from pvopt.models.cables import RESISTIVITY_OHM_MM2_M
 from pvopt.models.design import Design
 from pvopt.models.products import Module
 from pvopt.models.records import Floats
+from pvopt.models.wiring import load_run
 
 PAPER = KazakhstanSettings()
 BUS_ROWS_V = ((12.0,), (24.0, 48.0), (48.0, 120.0))
@@ -177,12 +178,17 @@ class Kazakhstan(Rule):
         system, drop = self.brief.case.system, self.brief.case.requirements.max_voltage_drop
         bus_v, inverter = design.bus_voltage_v, design.inverters.inverter
         array_amps = self.array(Worksheet(), design.array.layout.module, bus_v).controller_a
-        rated_w = design.inverters.count * inverter.power_w
+        rated_w, phases = design.inverters.count * inverter.power_w, load_run(self.brief.case).phases
         for run, length_m, amps, volts in (
             ("array to controller", system.pv_cable_m, array_amps, bus_v),
             ("bank to inverter", system.battery_cable_m, rated_w / (bus_v * inverter.efficiency), bus_v),
-            # The thesis divides this current by √3 too, which is wrong for one phase.
-            ("inverter to load", system.ac_cable_m, rated_w / system.ac_voltage_v, system.ac_voltage_v),
+            # The thesis divides by √3 whatever the phases, which is wrong for its single one.
+            (
+                "inverter to load",
+                system.ac_cable_m,
+                rated_w / (phases * system.ac_voltage_v),
+                system.ac_voltage_v,
+            ),
         ):
             formula = f"2ρ × {length_m:g} m × {amps:,.1f} A / ({drop:g} × {volts:g} V)"
             sheet.add(f"Cable, {run}", formula, section_mm2(length_m, amps, volts, drop), "mm²")

@@ -94,8 +94,11 @@ def _worksheet(rule: Rule, kit: Kit, generator: Generator | None) -> Worksheet:
         "Batteries, as built", f"{bank.strings} × {bank.in_series} in series of {unit.name}", bank.batteries
     )
     inverter, units = kit.inverters.inverter, kit.inverters.units
-    if whole(rule.inverter_w(sheet) / inverter.power_w) < units:
+    by_rule = whole(rule.inverter_w(sheet) / inverter.power_w)
+    if by_rule < units:
         sheet.notes.append("The rule's inverter cannot carry the load's peak or surge, so it is enlarged.")
+    elif by_rule > units:
+        sheet.notes.append(f"The rule asks for {by_rule} inverters, which is more than can run in parallel.")
     sheet.add("Inverters, as built", f"{units} × {inverter.name}", units * inverter.power_w, "W")
     if generator:
         if rule.generator_w(sheet) > 1000 * generator.power_kw + 1e-6:

@@ -113,8 +113,10 @@ class Shop:
         least_w, choices = self.rule.inverter_w(Worksheet()), []
         for unit in self.inverters:
             if unit.bus_voltage_v == bus_v:
-                count = max(whole(least_w / unit.power_w), inverters_needed(self.case, unit))
-                faults = (count > unit.max_parallel) + (self.rule.has_generator and unit.charger_a == 0)
+                by_rule, by_load = whole(least_w / unit.power_w), inverters_needed(self.case, unit)
+                count = max(min(by_rule, unit.max_parallel), by_load)
+                faults = (by_rule > unit.max_parallel) + 2 * (by_load > unit.max_parallel)
+                faults += 2 * (self.rule.has_generator and unit.charger_a == 0)
                 choices.append(InverterChoice(Rank(faults, self.cost(unit, count)), unit, count))
         if not choices:
             raise DesignError(f"No inverter on offer runs on {bus_v:g} V.")

@@ -1,0 +1,56 @@
+"""`pvopt compare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pvopt.cli import common
+
+if TYPE_CHECKING:
+    from pvopt.models.settings import Model, Objective
+
+
+@click.command()
+@common.case_options
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="NAME",
+    help="kazakhstan, karachi, hostel-radiation, hostel-load-chart, yemen or buryatia; "
+    "repeatable.  [default: all]",
+)
+@click.option("--worksheet", is_flag=True, help="Show each method's steps.")
+@common.solver_options
+@common.out_option
+def compare(
+    case_file: Path,
+    assignments: tuple[str, ...],
+    as_json: bool,
+    methods: tuple[str, ...],
+    worksheet: bool,
+    model: "Model",
+    objective: "Objective | None",
+    gap: float,
+    time_limit: float | None,
+    out: Path | None,
+) -> None:
+    """Set the optimum beside hand-sized designs and your own."""
+    from pvopt.cli.progress import solve_progress
+    from pvopt.outputs.compare_terminal import show_comparison
+    from pvopt.outputs.folder import check_writable
+    from pvopt.studies import compare as study
+
+    case = common.read_case(case_file, assignments)
+    check_writable(out)
+    with solve_progress() as progress:
+        found = study.compare(case, methods or None, model, objective, gap, time_limit, progress=progress)
+    if as_json:
+        common.echo_json(found.document)
+    else:
+        show_comparison(found.document, worksheet)
+    common.echo_saved(found.save(out), as_json)
+    if reason := found[study.OPTIMUM]["reason"]:
+        common.echo_error(reason)
+        raise SystemExit(common.NO_DESIGN)

@@ -1,0 +1,66 @@
+"""`pvopt regress`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pvopt.cli import common
+from pvopt.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from pvopt.models.settings import Model, Objective
+
+MOST_POINTS = 1000
+
+
+@click.command()
+@common.case_options
+@click.option("--demand", metavar="FROM:TO:COUNT", help="kWh a day.  [default: 0.25 to 2 times the case's]")
+@click.option("--voltage", type=float, metavar="V", help="Of the bus.  [default: the case's, or 48]")
+@click.option("--autonomy", type=float, metavar="DAYS", help="[default: the case's, or 1]")
+@click.option("--rule-only", is_flag=True, help="Leave out the optimised designs, which take a solve each.")
+@common.solver_options
+def regress(
+    case_file: Path,
+    assignments: tuple[str, ...],
+    as_json: bool,
+    demand: str | None,
+    voltage: float | None,
+    autonomy: float | None,
+    rule_only: bool,
+    model: "Model",
+    objective: "Objective | None",
+    gap: float,
+    time_limit: float | None,
+) -> None:
+    """Fit battery capacity to daily demand, by rule and optimised."""
+    from pvopt.outputs.compare_terminal import show_regression
+    from pvopt.studies import regression
+
+    demands = None if demand is None else _spaced(demand)
+    document = regression.regress(
+        common.read_case(case_file, assignments),
+        demands,
+        voltage,
+        autonomy,
+        optimised=not rule_only,
+        model=model,
+        objective=objective,
+        gap=gap,
+        time_limit=time_limit,
+    )
+    (common.echo_json if as_json else show_regression)(document)
+
+
+def _spaced(text: str) -> list[float]:
+    try:
+        first, last, points = text.split(":")
+        low, high, count = float(first), float(last), int(points)
+    except ValueError:
+        raise InputError(
+            Fault("--demand", f'"{text}" is not FROM:TO:COUNT.', "For example, 5:40:8.")
+        ) from None
+    if count > MOST_POINTS:
+        raise InputError(Fault("--demand", f"{count} points are too many.", f"Give up to {MOST_POINTS}."))
+    return [low + (high - low) * place / max(count - 1, 1) for place in range(count)]
