@@ -1,0 +1,104 @@
+"""Write docs/validation.md: `python benchmarks/validation.py`. The figures are those that the tests check."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pvopt.outputs.words import check_label, money, number, percent
+from pvopt.studies.compare import compare
+from pvopt.studies.regression import regress
+
+ROOT = Path(__file__).resolve().parents[1]
+INTRODUCTION = """\
+# Validation against five published designs
+
+`python benchmarks/validation.py` writes this page, and `pytest tests/test_papers.py` checks every figure in
+its first tables. No figure depends on the hardware. [baselines.md](baselines.md) describes the methods.
+
+Each paper has two tables.
+
+1. **Printed against computed.** pvopt's functions are given the paper's own inputs. A figure must match the
+   printed one to its last digit. Where the paper slips, it must match a value worked out apart from pvopt.
+   Where the paper is approximate or leaves an input out, the column "Test" gives the looser limit.
+
+2. **Hand designs against the optimum.** This is `pvopt compare` on the paper's example, hour by hour;
+   `paper` is the design as printed. The papers give monthly sun at most, so the weather is a synthetic
+   year, and each example marks the values that it assumes. These rows test the methods, not the sites: with
+   no generator, the optimum is sized by that year's longest dull spell. Fuel and unmet energy are the first
+   year's, and requirements hold in the worst year, with a worn-out bank.
+"""
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], figures: range) -> str:
+    rule = ["---:" if place in figures else "---" for place in range(len(header))]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows)) + "\n"
+
+
+def figure_cells(figure: Any) -> tuple[str, ...]:
+    test = ""
+    if figure.between:
+        test = " to ".join(f"{limit:,g}" for limit in figure.between)
+    elif figure.within:
+        test = f"± {100 * figure.within:g} %"
+    return figure.step, figure.printed or "none", f"{figure.computed:,.{figure.decimals}f}", test, figure.why
+
+
+def design_cells(row: dict[str, Any]) -> tuple[str, ...]:
+    if row["design"] is None:
+        return (row["name"], *[""] * 9, row["reason"])
+    extra = row["lifecycle_cost"] / (row["lifecycle_cost"] - row["saving"]) - 1
+    return (
+        row["name"],
+        *(number(row["design"][key]) for key in ("pv_kwp", "battery_kwh", "generator_kw")),
+        money(row["initial_cost"]),
+        money(row["lifecycle_cost"]),
+        "" if row["role"] == "optimum" else f"{100 * extra:+,.1f} %",
+        number(row["economics"]["lcoe"]),
+        number(row["energy"]["fuel_l"]),
+        percent(row["energy"]["unmet_fraction"]),
+        "; ".join(map(check_label, row["failures"])) or "nothing",
+    )
+
+
+def paper_section(name: str, paper: ModuleType) -> Iterator[str]:
+    found = compare(ROOT / "runs" / name).to_dict()
+    yield f"## {paper.TITLE}\n\n{paper.SOURCE}\n"
+    yield table(
+        ("Figure", "Printed", "Computed", "Test", "Reason"), map(figure_cells, paper.figures()), range(1, 4)
+    )
+    yield f"`pvopt compare runs/{name}`, in {found['currency']}:\n"
+    sizes, costs = ("kWp", "Bank kWh", "Generator kW"), ("Outlay", "Lifecycle", "Over the optimum", "A kWh")
+    header = ("Design", *sizes, *costs, "Fuel L", "Unmet", "Fails on")
+    yield table(header, map(design_cells, found["designs"]), range(1, 10))
+
+
+def regression_section() -> Iterator[str]:
+    found = regress(ROOT / "runs" / "karachi")
+    low, high = (number(found["points"][end]["daily_kwh"]) for end in (0, -1))
+    yield "## Battery against demand\n"
+    yield f"`pvopt regress runs/karachi`: 48 V, one day, {low} to {high} kWh a day.\n"
+    rows = [
+        (
+            name,
+            f"{fit['ah_per_kwh']:.1f}",
+            f"{round(fit['intercept_ah']):,}",
+            f"{100 * fit['r_squared']:.1f} %",
+        )
+        for name, fit in found["fits"].items()
+    ]
+    yield table(("Series", "Ah for each daily kWh", "Intercept Ah", "R²"), rows, range(1, 4))
+
+
+def main() -> None:
+    sys.path.insert(0, str(ROOT / "tests"))
+    from papers import PAPERS
+
+    sections = [part for name, paper in PAPERS.items() for part in paper_section(name, paper)]
+    page = "\n".join([INTRODUCTION, *sections, *regression_section()])
+    (ROOT / "docs" / "validation.md").write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
