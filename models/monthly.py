@@ -1,7 +1,7 @@
 """The monthly energy balance, in kWh at the DC bus. It cannot see a dull week."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from pvopt.models import dispatch
 from pvopt.models.case import Case
 from pvopt.models.design import Design
+from pvopt.models.generator import Number
 from pvopt.models.plant import plant
 from pvopt.models.records import DAYS_IN_MONTH, Floats, monthly_sums
 
@@ -21,6 +22,7 @@ class Nights(NamedTuple):
     load_kwh: Floats  # by stage and month
 
 
+@lru_cache(maxsize=2)
 def nights(case: Case) -> Nights:
     weather = case.weather
     light = weather.ghi_w_m2 if weather.ghi_w_m2 is not None else weather.poa_w_m2
@@ -29,6 +31,28 @@ def nights(case: Case) -> Nights:
         light = 1000 * weather.pv_kw_per_kwp
     dark = (light < DAYLIGHT_W_M2).reshape(weather.years, -1).mean(axis=0)
     return Nights(monthly_sums(dark), np.array([monthly_sums(dark * kw) for kw in case.demand.hourly_kw]))
+
+
+def demand_kwh(case: Case, bus_factor: Number, idle_kw: Number) -> tuple[Floats, Floats]:
+    """What the inverters draw by day and by night, by stage and month."""
+    night = nights(case)
+    at_night = bus_factor * night.load_kwh + idle_kw * night.hours
+    return bus_factor * case.demand.monthly_kwh + idle_kw * MONTH_HOURS - at_night, at_night
+
+
+def bank_limit_kwh(case: Case, delivered_kwh: Floats, charge_kw: Number, round_trip: Number) -> Floats:
+    """The most that a bank delivers in a month: one cycle a day, charged no faster than its current allows."""
+    return np.minimum(
+        delivered_kwh * DAYS_IN_MONTH, charge_kw * round_trip * (MONTH_HOURS - nights(case).hours)
+    )
+
+
+def sun_used_kwh(
+    pv: Floats, by_day: Floats, at_night: Floats, limit: Floats, round_trip: Floats
+) -> tuple[Floats, Floats]:
+    """What the sun serves directly, and through the bank."""
+    direct = np.minimum(pv, by_day)
+    return direct, np.minimum(np.minimum(at_night, limit), round_trip * (pv - direct))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +70,19 @@ class MonthlyOperation:
     def _flows(self) -> dict[str, Floats]:
         stages, profile = plant(self.case, self.design)
         now = {name: stages[name][:, None] for name in dispatch.PLANT.names or ()}
-        load, night = self.case.demand.monthly_kwh, nights(self.case)
-        factor = now["load_factor"] / now["efficiency"]
-        round_trip = now["charge_efficiency"] * now["discharge_efficiency"]
-        trackers_kw = self._trackers_kw()
-        demand = factor * load + (now["idle_kw"] - trackers_kw) * MONTH_HOURS
-        at_night = factor * night.load_kwh + (now["idle_kw"] - trackers_kw) * night.hours
-        by_day = demand - at_night + trackers_kw * MONTH_HOURS
+        load, round_trip = (
+            self.case.demand.monthly_kwh,
+            now["charge_efficiency"] * now["discharge_efficiency"],
+        )
+        trackers_kw = self._trackers_kw()  # they move by day
+        by_day, at_night = demand_kwh(
+            self.case, now["load_factor"] / now["efficiency"], now["idle_kw"] - trackers_kw
+        )
+        demand, by_day = by_day + at_night, by_day + trackers_kw * MONTH_HOURS
+        delivered = now["capacity_kwh"] * now["depth"] * now["discharge_efficiency"]
+        limit = bank_limit_kwh(self.case, delivered, now["charge_kw"], round_trip)
         pv = now["pv_kw"] * monthly_sums(profile)
-        direct = np.minimum(pv, by_day)
-        by_size = now["capacity_kwh"] * now["depth"] * now["discharge_efficiency"] * DAYS_IN_MONTH
-        by_current = now["charge_kw"] * round_trip * (MONTH_HOURS - night.hours)
-        stored = np.minimum(np.minimum(at_night, round_trip * (pv - direct)), np.minimum(by_size, by_current))
+        direct, stored = sun_used_kwh(pv, by_day, at_night, limit, round_trip)
         deficit = by_day + at_night - direct - stored
         generator = np.minimum(deficit, now["charging_kw"] * MONTH_HOURS)
         unmet = load * np.minimum((deficit - generator) / np.maximum(demand, dispatch.TINY), 1)

@@ -4,14 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pvopt.api import check, evaluate, solve
-    from pvopt.errors import InputError
-    from pvopt.inputs.case import load_case
-    from pvopt.inputs.examples import init
-    from pvopt.outputs.report import report
-    from pvopt.result import Result
-    from pvopt.studies.batch import batch
-    from pvopt.studies.sweep import sweep
+    from pvopt.api import check as check
+    from pvopt.api import evaluate as evaluate
+    from pvopt.api import solve as solve
+    from pvopt.errors import InputError as InputError
+    from pvopt.inputs.case import load_case as load_case
+    from pvopt.inputs.examples import init as init
+    from pvopt.outputs.report import report as report
+    from pvopt.result import Result as Result
+    from pvopt.studies.batch import batch as batch
+    from pvopt.studies.compare import compare as compare
+    from pvopt.studies.sweep import sweep as sweep
 
 # Imported on first use, so that `pvopt --help` starts at once.
 _HOMES = {
@@ -19,6 +22,7 @@ _HOMES = {
     "Result": "result",
     "batch": "studies.batch",
     "check": "api",
+    "compare": "studies.compare",
     "evaluate": "api",
     "init": "inputs.examples",
     "load_case": "inputs.case",
@@ -26,18 +30,7 @@ _HOMES = {
     "solve": "api",
     "sweep": "studies.sweep",
 }
-__all__ = [
-    "InputError",
-    "Result",
-    "batch",
-    "check",
-    "evaluate",
-    "init",
-    "load_case",
-    "report",
-    "solve",
-    "sweep",
-]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -23,6 +23,7 @@ from pvopt.search.answer import Answer
 from pvopt.search.diagnosis import diagnose
 from pvopt.search.effort import Effort, Progress
 from pvopt.search.optimise import DEFAULT_GAP, Problem
+from pvopt.studies.baseline import baseline_line
 from pvopt.studies.drivers import drivers
 
 CaseLike = Case | str | os.PathLike[str]
@@ -66,6 +67,7 @@ def solve(
             _alternative(label, other, answer, evaluation) for label, other in others.items()
         ]
         document["drivers"] = drivers(evaluation, objective or case.settings.objective, case.settings.pin)
+        document["baseline"] = baseline_line(case, model, evaluation)
     return Result(case, evaluation, document | {"seconds": effort.seconds})
 
 
@@ -78,7 +80,7 @@ def evaluate(case: CaseLike, model: Model = "hourly") -> Result:
         raise InputError(Fault("design", "The case has no design to evaluate.", remedy))
     evaluation = evaluated(case, built(case, case.settings.design, "design"), model)
     document = heading(case, "evaluate") | {"model": model, "status": "evaluated"} | _body(case, evaluation)
-    document["drivers"] = drivers(evaluation)
+    document |= {"drivers": drivers(evaluation), "baseline": baseline_line(case, model, evaluation)}
     return Result(case, evaluation, document | {"seconds": effort.seconds})
 
 

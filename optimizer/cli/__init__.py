@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pvopt.cli import batch, catalogue, common, report, solve, sweep, weather
+from pvopt.cli import batch, catalogue, common, compare, curves, regress, report, solve, sweep, weather
 from pvopt.errors import InputError
 
 
@@ -44,10 +44,13 @@ for command in (
     solve.check,
     solve.solve,
     solve.evaluate,
+    compare.compare,
     sweep.sweep,
     batch.batch,
     report.report,
     catalogue.catalogue,
     weather.weather,
+    curves.curves,
+    regress.regress,
 ):
     main.add_command(command)

@@ -92,7 +92,9 @@ def evaluate(
 
 def _deliver(result: "Result", as_json: bool, out: Path | None, report: bool) -> None:
     """Show first, so that a full disk does not take the answer with it."""
+    from pvopt.outputs.console import plain
     from pvopt.outputs.terminal import show_result
+    from pvopt.studies.baseline import baseline_sentence
 
     if as_json:
         common.echo_json(result.document)
@@ -102,3 +104,5 @@ def _deliver(result: "Result", as_json: bool, out: Path | None, report: bool) ->
     if not as_json:
         show_result(result.document)
     common.echo_saved(result.save(out, report=report), as_json)
+    if not as_json and result.command == "solve":
+        click.echo(plain(baseline_sentence(result.baseline, result.currency)).plain)

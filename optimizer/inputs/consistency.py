@@ -75,11 +75,12 @@ def name_faults(settings: Settings, catalogue: Catalogue, name: str) -> Iterator
         return Fault(where(name, (key,)), f'The catalogue has no {what} named "{text}".', remedy)
 
     cables = [cable.name for cable in catalogue.cables]
-    for key, wanted in _designs(settings):
+    for key, naming in [*_designs(settings), ("baseline", settings.baseline)]:
         for part, kind in TABLES.items():
             known = [product.name for product in getattr(catalogue, kind)]
-            if (text := getattr(wanted, part)) not in (None, NONE, *known):
+            if (text := getattr(naming, part)) not in (None, NONE, *known):
                 yield unknown(f"{key}.{part}", text, part, known)
+    for key, wanted in _designs(settings):
         for run, text in wanted.cables.items():
             if text not in cables and split_wire(text)[1] not in cables:
                 yield unknown(f"{key}.cables.{run}", text, "cable", cables)

@@ -19,6 +19,10 @@ from pvopt.options.offer import Offer
 from pvopt.options.parts import Table, stack, take
 from pvopt.options.pricing import Pricing
 
+USUAL_LIMIT = 2.5  # over the size that yields the year's load
+# Hour by hour, a weaker array now and then wins by wearing the bank less. That counts only where the steps
+# between sizes are coarse, so a list this short is kept whole.
+KEEP_ALL = 2000
 CHUNK_ROWS = 400_000  # arrays listed at a time, which bounds the memory
 
 
@@ -73,6 +77,19 @@ class Arrays:
         pin = self.offer.pin
         return bool(pin.modules or pin.strings or pin.controllers or pin.mount_units)
 
+    @property
+    def usual_limit_kw(self) -> float:
+        """A size that most optima stay under."""
+        yearly_kwh = max((exposure.yearly.min() for exposure in self.exposures[:1]), default=0)
+        return USUAL_LIMIT * float(self.offer.case.demand.kwh.max()) / max(yearly_kwh, 500)
+
+    def tiers_kw(self, limit_kw: float, ratio: float) -> Floats:
+        """Where each tier of the arrays beyond those listed begins. It reaches `ratio` times as far."""
+        if self.counted or not self.layouts:
+            return np.zeros(0)
+        from_kw = max(limit_kw, float(self.table["kw"].min()) / ratio)
+        return from_kw * ratio ** np.arange(math.ceil(math.log(max(self.most_kw / from_kw, 1), ratio)))
+
     def counts(self, limit_kw: float) -> Ints:
         """How many numbers of strings are listed for each layout."""
         least, most = self.string_range
@@ -88,13 +105,15 @@ class Arrays:
         counts = self.counts(limit_kw)
         if not counts.any():
             return {}
+        thin = not hourly or counts.sum() * len(self.offer.facings) > KEEP_ALL
         chunks = np.array_split(np.arange(len(counts)), math.ceil(3 * counts.sum() / CHUNK_ROWS))
-        wired = stack([self._unbeaten(self._wired(rows, counts[rows], hourly), hourly) for rows in chunks])
-        if len(chunks) > 1:
-            wired = self._unbeaten(wired, hourly)
+        pieces = (self._wired(rows, counts[rows], hourly) for rows in chunks)
+        wired = stack([self._unbeaten_wired(piece, hourly) if thin else piece for piece in pieces])
         by_kind = {"mppt": take(wired, wired["pwm"] == 0), "pwm": take(wired, wired["pwm"] == 1)}
+        mounted = (self._mounted(by_kind[each.kind], place) for place, each in enumerate(self.exposures))
+        pairs = zip(mounted, self.exposures, strict=True)
         found = stack(
-            [self._mounted(by_kind[e.kind], place, hourly) for place, e in enumerate(self.exposures)]
+            [self._unbeaten(piece, exposure, hourly) if thin else piece for piece, exposure in pairs]
         )
         return found if len(found["cost"]) else {}
 
@@ -164,7 +183,7 @@ class Arrays:
         free = np.minimum(count, owned[place]) if owned.any() else 0
         return {"cost": count * cost[place] - free * saving[place], "outlay": (count - free) * outlay[place]}
 
-    def _unbeaten(self, wired: Table, hourly: bool) -> Table:
+    def _unbeaten_wired(self, wired: Table, hourly: bool) -> Table:
         """Within each module and kind of controller. Fewer modules never need more mounts."""
         columns = [wired["cost"], -wired["kw"], wired["modules"]]
         columns += [wired["outlay"]] * self._budgeted + [-wired["modules"]] * bool(self.offer.pin.mount_units)
@@ -172,14 +191,15 @@ class Arrays:
         worst, best = [*columns, -wired["clip_kw"] * hourly], [*columns, -used_kw * hourly]
         return take(wired, frontier(worst, best, (2 * wired["module"] + wired["pwm"]).astype(int)))
 
-    def _mounted(self, wired: Table, place: int, hourly: bool) -> Table:
-        exposure = self.exposures[place]
+    def _mounted(self, wired: Table, place: int) -> Table:
+        orientation = self.exposures[place].orientation
         found = stack(
-            [
-                self._on_mount(wired, mount, exposure.orientation)
-                for mount in self.offer.facings[exposure.orientation]
-            ]
+            [self._on_mount(wired, mount, orientation) for mount in self.offer.facings[orientation]]
         )
+        return found | {"exposure": np.full(len(found["cost"]), place)}
+
+    def _unbeaten(self, found: Table, exposure: Exposure, hourly: bool) -> Table:
+        """Across modules. One is no weaker than another only if it yields as much in every hour, or month."""
         module = found["module"]
         least, most = exposure.hourly_ratios if hourly else exposure.monthly_ratios
         shared = [found["idle_kw"]] + [found["outlay"]] * self._budgeted
@@ -187,8 +207,7 @@ class Arrays:
         used_kw = np.minimum(found["clip_kw"], found["kw"] * exposure.peaks[module])
         worst = [found["cost"], *(-kw * least[module] for kw in gains), *shared, -found["clip_kw"] * hourly]
         best = [found["cost"], *(-kw * most[module] for kw in gains), *shared, -used_kw * hourly]
-        found = take(found, frontier(worst, best))
-        return found | {"exposure": np.full(len(found["cost"]), place)}
+        return take(found, frontier(worst, best))
 
     def _on_mount(self, wired: Table, mount: Mount, orientation: Orientation) -> Table:
         per_unit = self.per_unit[mount.name][wired["module"]]

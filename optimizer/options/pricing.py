@@ -5,6 +5,7 @@ the evaluator's table.
 """
 
 import math
+from collections.abc import Iterable
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from pvopt.models.economics import life_left, replacements
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.products import Product
 from pvopt.models.records import Floats
+from pvopt.models.reference import cheapest_alone
 from pvopt.models.settings import Model
 
 Goal = Literal["cost", "npv", "outlay"]
@@ -59,6 +61,10 @@ class Pricing:
         """The objective by the evaluator; infinite where the design breaks a requirement."""
         evaluation = Evaluation(self.case, design, model, self.value_per_kwh)
         return math.inf if evaluation.failures else self.value(evaluation)
+
+    def best_alone(self, designs: Iterable[Design]) -> Design | None:
+        """Of some generator-only designs. Both models run those hour by hour."""
+        return cheapest_alone(self.case, designs, self.judge, self.per_litre.sum())
 
     def renewals(self, lives_per_year: Floats) -> Floats:
         """Replacements less salvage, for a price of 1."""

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from pvopt.search.answer import Answer
+from pvopt.search.array_tree import STILL, TRACKED
 from pvopt.search.effort import Effort
 from pvopt.search.hourly import ALONE, HourlySearch
-from pvopt.search.array_tree import STILL, TRACKED
 from pvopt.search.space import Kind, kind_of
 
 GAP = 0.02  # they are for comparison, so a looser proof will do

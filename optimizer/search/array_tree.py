@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from pvopt.models.records import Floats
 from pvopt.options import parts
 from pvopt.options.arrays import Arrays
 from pvopt.options.exposure import Exposure
@@ -96,9 +95,7 @@ def _real(arrays: Arrays, listed: Table, place: int, cuts: Cuts) -> Table:
 
 def _tiers(arrays: Arrays, exposure: Exposure, limit_kw: float, shared: dict[str, float]) -> Table:
     """Each costs what its smallest array could, and yields what its largest could."""
-    from_kw = max(limit_kw, float(arrays.table["kw"].min()) / TIER)
-    reach = 0 if arrays.counted else math.log(max(arrays.most_kw / from_kw, 1), TIER)
-    least_kw: Floats = from_kw * TIER ** np.arange(math.ceil(reach))
+    least_kw = arrays.tiers_kw(limit_kw, TIER)
     piece = {key: arrays.least_price(exposure, least_kw, key) for key in ("cost", "outlay")}
     for stage, ageing in enumerate(arrays.ageing.T):
         piece[f"kw_{stage}"] = piece[f"kwh_{stage}"] = TIER * least_kw * (ageing * exposure.yearly).max()

@@ -18,7 +18,7 @@ from pvopt.search.space import ARRAY, INVERTERS, Kind, Space
 BATCH = 3000  # boxes a round, for one weather year: few enough to stop promptly
 BEAM = 24
 SMALL_BATCH = 150  # below this, a round's overhead outweighs its work, so boxes are split again at once
-NARROW = 0.08  # a box is worth simulating once its arrays' slack is under this share of its bound
+NARROW = 0.12  # a box is worth simulating once its arrays' slack is under this share of its bound
 ROUNDS_BETWEEN_DIVES = 10
 RUNNING, BOUND = range(2)
 

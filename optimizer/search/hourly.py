@@ -7,22 +7,22 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from pvopt.models.design import Design
-from pvopt.models.reference import cheapest_alone
 from pvopt.options.exposure import Exposures
 from pvopt.options.offer import Offer
 from pvopt.options.pricing import Pricing
 from pvopt.search.answer import Answer
+from pvopt.search.array_tree import NO_ARRAY
+from pvopt.search.bounds import Bounds
 from pvopt.search.closing import Best, Closing, Quest
 from pvopt.search.effort import Effort
 from pvopt.search.memory import Memory
 from pvopt.search.space import Kind, Space
 from pvopt.search.wear import WearFloors
-from pvopt.search.array_tree import NO_ARRAY
-from pvopt.search.bounds import Bounds
 
 ALONE = Kind(NO_ARRAY, "", True)
-FIRST_LIMIT = 2.5  # arrays are first listed up to this many times the size that yields the year's load,
-QUICK_LIST = 30_000  # unless that makes more than this many: then only as far as the tiers show a need
+QUICK_LIST = (
+    30_000  # with more arrays of usual size than this, they are listed only once the tiers show a need
+)
 SEED_ARRAYS = (0.6, 1.0, 1.3, 1.6, 2.0, 3.0)  # yearly yield over yearly load
 SEED_BANKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.5)  # days
 
@@ -46,7 +46,7 @@ class HourlySearch:
     ) -> Answer:
         """`starts` are designs on offer that are likely to be good."""
         best = Best(gap)
-        alone = self._best_alone() if wanted(ALONE) else None
+        alone = self.pricing.best_alone(self.offer.generators_alone) if wanted(ALONE) else None
         for design in filter(None, [alone, *starts]):
             best.offer(design, self.pricing.judge(design))
         quest, closings, floors = Quest(wanted, best, self._bounds, self.memory, effort), [], []
@@ -70,16 +70,9 @@ class HourlySearch:
             else:
                 min(closings, key=lambda closing: closing.bound).step()
 
-    def _best_alone(self) -> Design | None:
-        pricing = self.pricing
-        return cheapest_alone(
-            pricing.case, self.offer.generators_alone, pricing.judge, pricing.per_litre.sum()
-        )
-
     def _planted(self, space: Space) -> Space:
         if not space.trees:
-            yearly = max((exposure.yearly.min() for exposure in space.arrays.exposures[:1]), default=0)
-            limit_kw = FIRST_LIMIT * self.pricing.case.demand.kwh.max() / max(yearly, 500)
+            limit_kw = space.arrays.usual_limit_kw
             space.list_arrays(limit_kw if space.arrays.counts(limit_kw).sum() <= QUICK_LIST else 0)
             self._seed_cuts(space)
         return space

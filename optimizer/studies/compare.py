@@ -2,15 +2,12 @@
 
 import copy
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pvopt import api
-from pvopt.errors import Fault, InputError, did_you_mean
-from pvopt.inputs.consistency import TABLES
-from pvopt.models.assemble import NONE
 from pvopt.models.baselines.brief import not_excluded
 from pvopt.models.baselines.methods import METHODS, hand_design
 from pvopt.models.case import Case
@@ -88,8 +85,6 @@ def compare(
     case, start = api.as_case(case), time.perf_counter()
     names = [methods] if isinstance(methods, str) else METHODS if methods is None else methods
     chosen = [known_method(name) for name in dict.fromkeys(names)]
-    if faults := list(_name_faults(case)):
-        raise InputError(*faults)
     own = _own_designs(case)  # before the solve, so that a fault in one shows at once
     best = api.solve(case, model, objective, gap, time_limit, alternatives=False, progress=progress)
     optimum = best.evaluation
@@ -101,14 +96,6 @@ def compare(
     ]
     document = heading(case, "compare") | {key: best[key] for key in PROOF_KEYS} | {"designs": rows}
     return Comparison(case, document | {"seconds": time.perf_counter() - start})
-
-
-def _name_faults(case: Case) -> Iterator[Fault]:
-    for part, kind in TABLES.items():
-        known = [product.name for product in getattr(case.catalogue, kind)]
-        if (name := getattr(case.settings.baseline, part)) not in (None, NONE, *known):
-            remedy = did_you_mean(name, known) or "`pvopt catalogue list` shows the names."
-            yield Fault(f"baseline.{part}", f'The catalogue has no {part} named "{name}".', remedy)
 
 
 def _own_designs(case: Case) -> dict[str, Design]:

@@ -1,0 +1,47 @@
+"""The one place that calls HiGHS."""
+
+import math
+from typing import Any, NamedTuple
+
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.highs import Highs
+
+# These heuristics and restarts cost more than they save on so small a model. HiGHS ignores a misspelt
+# option silently, so a test checks the names.
+OPTIONS = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_feasibility_tolerance": 1e-8,
+}
+INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+
+
+class Outcome(NamedTuple):
+    value: float  # infinite with no solution; otherwise the model's variables hold it
+    bound: float
+    finished: bool
+
+
+def solve(model: Any, gap: float, seconds: float, presolve: bool = True) -> Outcome:
+    """A new solver each time: interrupt callbacks pile up on one that is reused."""
+    results = Highs().solve(
+        model,
+        threads=1,
+        rel_gap=gap,
+        abs_gap=0,
+        time_limit=None if math.isinf(seconds) else max(seconds, 0),
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+        solver_options=OPTIONS | {"presolve": "choose" if presolve else "off"},
+    )
+    if results.termination_condition in INFEASIBLE:  # presolve has been known to say so wrongly
+        return solve(model, gap, seconds, presolve=False) if presolve else Outcome(math.inf, math.inf, True)
+    finished = results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied
+    bound = max(results.objective_bound or 0, 0)
+    if results.incumbent_objective is None:
+        return Outcome(math.inf, bound, False)
+    results.solution_loader.load_vars()
+    return Outcome(results.incumbent_objective, bound, finished)
