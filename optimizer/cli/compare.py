@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 @click.option("--worksheet", is_flag=True, help="Show each method's steps.")
 @common.solver_options
 @common.out_option
+@common.report_option
 def compare(
     case_file: Path,
     assignments: tuple[str, ...],
@@ -35,6 +36,7 @@ def compare(
     gap: float,
     time_limit: float | None,
     out: Path | None,
+    report: bool,
 ) -> None:
     """Set the optimum beside hand-sized designs and your own."""
     from pvopt.cli.progress import solve_progress
@@ -50,7 +52,7 @@ def compare(
         common.echo_json(found.document)
     else:
         show_comparison(found.document, worksheet)
-    common.echo_saved(found.save(out), as_json)
+    common.echo_saved(found.save(out, report=report), as_json)
     if reason := found[study.OPTIMUM]["reason"]:
         common.echo_error(reason)
         raise SystemExit(common.NO_DESIGN)

@@ -59,16 +59,20 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         return copy.deepcopy(self.document)
 
-    def save(self, out: Out = None) -> Path:
+    def save(self, out: Out = None, *, report: bool = True) -> Path:
         """Write a run folder, and return its path. An earlier run is never overwritten."""
-        return save_run(out, f"{self.case.settings.name} compare", self._write)
+        return save_run(out, f"{self.case.settings.name} compare", lambda folder: self._write(folder, report))
 
-    def _write(self, folder: Path) -> None:
+    def _write(self, folder: Path, report: bool) -> None:
         write_json(folder, self.document)
         write_case(self.case, folder)
         write_csv(folder / "designs.csv", map(_flat, self.designs))
         if steps := [{"method": row["name"]} | step for row in self.designs for step in row["worksheet"]]:
             write_csv(folder / "worksheets.csv", steps)
+        if report:
+            from pvopt.outputs.report import write_report
+
+            write_report(folder)
 
 
 def compare(
