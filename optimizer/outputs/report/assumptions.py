@@ -44,7 +44,7 @@ LABELS = {
 }
 UNITS = {
     "_kwh_m2_day": "kWh/m² a day",
-    "_days": "d",
+    "_days": "days",
     "years": "years",
     "_mm2": "mm²",
     "_m2": "m²",
@@ -95,9 +95,11 @@ def setting_text(key: str, value: Any, currency: str) -> str:
     if name.endswith(SHARES):
         return f"{_plain([100 * each for each in values])} %"
     unit = next((unit for suffix, unit in UNITS.items() if name.endswith(suffix)), "")
-    if unit == "d":
-        unit = "day" if value == 1 else "days"
-    return f"{_plain(values)} {currency + MONEY[name] if name in MONEY else unit}".strip().replace(" ° ", "°")
+    if name in MONEY:
+        unit = currency + MONEY[name]
+    return (
+        f"{_plain(values)}{'' if unit in ('', '°') else ' '}{'day' if (value, unit) == (1, 'days') else unit}"
+    )
 
 
 def _plain(value: Any) -> str:

@@ -74,7 +74,7 @@ def _saving(row: Document) -> str:
 
 
 def sizes(result: Document) -> Table:
-    rows = [
+    rows: list[Row] = [
         (
             Cell(row["name"], [row["details"]["kind"]]),
             *(number(row["design"][key]) for key in ("pv_kwp", "battery_kwh", "generator_kw")),

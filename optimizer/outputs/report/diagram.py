@@ -94,7 +94,7 @@ class Diagram:
 
     def _cable(self, name: str) -> list[str]:
         circuit = self.circuits[name]
-        rating = f"{circuit['fuse_a']:g} A {protection(circuit)}"
+        rating = f"{circuit['fuse_a']:g} A {protection(circuit)}{' each' * (circuit['runs'] > 1)}"
         return [section(circuit), run_length(circuit), f"{percent(circuit['voltage_drop'])} drop", rating]
 
     def wide(self) -> Drawing:

@@ -83,7 +83,7 @@ def _caption(design: Document, week: Year) -> str:
     if design["module"]:
         facts.append(f"the array could give {number(week['pv_kw'].sum())} kWh")
     if design["generator"]:
-        running = np.count_nonzero(week["generator_kw"])
+        running = int(np.count_nonzero(week["generator_kw"]))
         facts.append(
             f"the generator runs for {counted(running, 'hour')}" if running else "the generator stays off"
         )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from pvopt.models.records import Floats
 
 SIDE = 1000  # of the box in which marks are drawn, with y downward
+MULTIPLES = ((1e9, " bn"), (1e6, " M"), (1, ""))
 LONGEST_LABEL = 18  # beside a bar; the table under the chart has it in full
 
 
@@ -77,8 +78,9 @@ class Scale:
         return SIDE - self.x(values)
 
     def x_ticks(self) -> list[Tick]:
-        decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
-        labels = (f"{value:,.{decimals}f}".replace("-", "−") for value in self.values)
+        size, suffix = next(each for each in MULTIPLES if np.abs(self.values).max() >= each[0] or not each[1])
+        decimals = max(0, -math.floor(math.log10(self.step / size) + 1e-9))
+        labels = (f"{v / size:,.{decimals}f}{suffix}".replace("-", "−") if v else "0" for v in self.values)
         return [Tick(100 * at / SIDE, label) for at, label in zip(self.x(self.values), labels, strict=True)]
 
     def y_ticks(self) -> list[Tick]:

@@ -11,6 +11,7 @@ from pvopt.outputs.sweep_words import sweep_sentence, value_text
 from pvopt.outputs.words import Document, counted, money, outline
 
 MOST_ROWS, MOST_COLUMNS = 13, 5
+PHONE_CHARACTERS = 33  # of figures, in a row
 
 
 def _phrase(axis: Document, values: str) -> str:
@@ -19,7 +20,7 @@ def _phrase(axis: Document, values: str) -> str:
     if not name or ":" in unit:  # no unit, or a comma in a product's name
         name, unit = axis["label"], ""
     name = name if ":" in name else lower(name)
-    return f"{name} {values} {'times' if unit == 'factor' else unit}".strip()
+    return f"{name} {values} {'(as a factor)' if unit == 'factor' else unit}".strip()
 
 
 def lead(sweep: Document) -> str:
@@ -36,7 +37,7 @@ def held(sweep: Document, *free: Document) -> str:
     """Where a cut through the grid holds the other variables."""
     axes = [axis for axis in sweep["axes"] if axis not in free and not sweep["one_at_a_time"]]
     values = listed([_phrase(axis, f"at {value_text(axis['anchor'])}") for axis in axes])
-    return f"This holds {values}." if axes else ""
+    return f"Shown with {values}." if axes else ""
 
 
 def figures(sweep: Document) -> list[Figure]:
@@ -95,14 +96,16 @@ def _amount(point: Document, key: str) -> str:
 
 def plane(sweep: Document, down: Document, across: Document) -> Table:
     key, points = views.measure(sweep)[0], views.plane(sweep, down, across)
+    widest = max(len(money(point[key])) for row in points for point in row)
+    columns = min(max(PHONE_CHARACTERS // widest, 2), MOST_COLUMNS)
     rows = [
         (
             value_text(row[0][down["column"]]),
-            *(_amount(point, key) for point in views.spread(row, MOST_COLUMNS)),
+            *(_amount(point, key) for point in views.spread(row, columns)),
         )
         for row in views.spread(points, MOST_ROWS)
     ]
-    header = (down["label"], *map(value_text, views.spread(across["values"], MOST_COLUMNS)))
+    header = (down["label"], *map(value_text, views.spread(across["values"], columns)))
     return Table("plane", header, rows)
 
 

@@ -29,6 +29,7 @@ class Table:
     cards: bool = False  # too wide for a phone, where each row becomes a card
 
 
+DUST = 1e-6
 SENSES = {"<=": "≤", ">=": "≥"}
 MONTH_COLUMNS = {
     "load_kwh": "Load",
@@ -61,27 +62,29 @@ def bill(rows: Sequence[Document], initial_cost: float, currency: str) -> Table:
         about = row["note"] or ("" if row["component"] == "project" else row["component"])
         return Cell(row["item"], [about] if about else [], "indicative" if row["indicative"] else "", "warn")
 
+    # In a currency of large numbers, cents would only crowd the page.
+    form = ",.2f" if any(0 < row["unit_price"] < 1000 for row in rows) else ",.0f"
     cells = [
         (
             item(row),
             f"{exact(row['quantity'])} {row['unit']}",
-            f"{row['unit_price']:,.2f}",
-            f"{row['total']:,.2f}",
+            format(row["unit_price"], form),
+            format(row["total"], form),
         )
         for row in rows
     ]
     header = ("Item", "Quantity", "Each", f"Total, {currency}")
-    return Table("bill", header, cells, ("Cost now", "", "", f"{initial_cost:,.2f}"))
+    return Table("bill", header, cells, ("Cost now", "", "", format(initial_cost, form)))
 
 
 def months(result: Document) -> Table:
     columns = {
-        key: name for key, name in MONTH_COLUMNS.items() if result["energy"][key] or key == "unmet_kwh"
+        key: name for key, name in MONTH_COLUMNS.items() if result["energy"][key] > DUST or key == "unmet_kwh"
     }
     year = result["energy"] | {"month": "Year"}
     decimals = {key: 0 if year[key] >= 500 else 1 if year[key] >= 5 else 2 for key in columns}
     *rows, total = (
-        (row["month"], *(f"{row[key]:,.{decimals[key]}f}" if row[key] > 1e-9 else "0" for key in columns))
+        (row["month"], *(f"{row[key]:,.{decimals[key]}f}" if row[key] > DUST else "0" for key in columns))
         for row in (*result["months"], year)
     )
     return Table("months", ("kWh", *columns.values()), rows, total)
@@ -118,21 +121,14 @@ def checks(result: Document) -> Table:
         for c in driver["stopped_by"]
     }
 
-    def name(check: Document) -> Cell:
-        if not check["ok"]:
-            return Cell(check_label(check["name"]), (), "fails", "bad")
-        return Cell(check_label(check["name"]), (), "drives the cost" if check["name"] in driving else "")
+    def cells(check: Document) -> Row:
+        label = check_label(check["name"]) + (f", {currency}" if check["unit"] == "money" else "")
+        tag = "drives the cost" if check["name"] in driving else ""
+        name = Cell(label, (), tag) if check["ok"] else Cell(label, (), "fails", "bad")
+        value, limit, margin = (amount(check, key, "") for key in ("value", "limit", "margin"))
+        return name, value, f"{SENSES[check['sense']]} {limit}", margin
 
-    rows = [
-        (
-            name(c),
-            amount(c, "value", currency),
-            f"{SENSES[c['sense']]} {amount(c, 'limit', currency)}",
-            amount(c, "margin", currency),
-        )
-        for c in result["checks"]
-    ]
-    return Table("checks", ("Requirement", "Value", "Limit", "Margin"), rows)
+    return Table("checks", ("Requirement", "Value", "Limit", "Margin"), list(map(cells, result["checks"])))
 
 
 def drivers(result: Document) -> Table:
