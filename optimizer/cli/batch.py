@@ -18,8 +18,8 @@ def batch(
 ) -> None:
     """Solve many sites, and add up one bill.
 
-    SITES.csv has a row for each site. Its columns override keys of the case, and an empty cell keeps the case's
-    value. A bad site is reported, and the rest go on. The time limit is for each site.
+    SITES.csv has a row for each site. Its columns override keys of the case, and an empty cell keeps the
+    case's value. A bad site is reported, and the rest go on. The time limit is for each site.
 
     \b
     name,site.weather,load.daily_kwh,economics.fuel_price

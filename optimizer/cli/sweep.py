@@ -30,8 +30,8 @@ def sweep(
 ) -> None:
     """Find the optimum over a grid of budgets, prices or any other numbers.
 
-    VALUES are FROM:TO:COUNT, or a list with commas. Figures such as -20% and +20% are changes from the case's own
-    value. The time limit is for each solve.
+    VALUES are FROM:TO:COUNT, or a list with commas. Figures such as -20% and +20% are changes from the
+    case's own value. The time limit is for each solve.
 
     \b
     pvopt sweep case.toml --budget 8000:16000:9 --fuel-price 0.8:2.4:9

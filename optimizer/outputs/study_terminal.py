@@ -17,7 +17,7 @@ MARKS = {"infeasible": "-", "time_limit": "?", "error": "error"}
 
 def show_sweep(sweep: Document) -> None:
     heading = plain(sweep["name"], "bold") + "\n" + plain(sweep_sentence(sweep))
-    held = sweep["fixed"] and len(sweep["designs"]) == 1 and f"Held: {outline(sweep['designs'][0])}."
+    held = sweep["fixed"] and len(sweep["designs"]) == 1 and f"Design: {outline(sweep['designs'][0])}."
     found = [
         ("Break-even" if not place else "", row["sentence"]) for place, row in enumerate(sweep["break_evens"])
     ]
@@ -146,7 +146,7 @@ def _doubt(row: Document) -> str:
 
 
 def _reasons(sweep: Document) -> list[tuple[str, str]]:
-    """Each reason with its number of points. Those that differ only in the budget make one, by the largest."""
+    """Each reason with its number of points. Of those that differ only in the budget, the largest's."""
     groups: dict[str, list[Document]] = defaultdict(list)
     for point in sweep["points"]:
         if reason := point["reason"]:

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from pvopt.outputs import sweep_views as views
 from pvopt.outputs.sweep_words import value_text
@@ -97,7 +97,7 @@ def map_figure(sweep: Document, down: Document, across: Document) -> Figure | No
 
 
 def budget_figure(sweep: Document, budget: Document) -> Figure | None:
-    """What more money now saves over the project's life. The cost holds until the next budget that was tried."""
+    """What more money now saves over the project's life. A cost holds up to the next budget tried."""
     (key, label), pair = views.measure(sweep), views.plane_axes(sweep)
     free, lines = [budget], [(label.partition(",")[0], views.cut(sweep, budget))]
     if pair and pair[0] is budget:
@@ -124,6 +124,7 @@ def budget_figure(sweep: Document, budget: Document) -> Figure | None:
         axes.axvspan(first, edge, color=_colour(kind), linewidth=0, zorder=0)
         _legend(figure, _patches([kind]))
     axes.set(xlabel=budget["label"], ylabel=label)
+    _spread_out(axes, np.concatenate([_series(points, key) for _, points in lines]))
     axes.set_xlim(budget["values"][0], budget["values"][-1])
     return figure
 
@@ -136,7 +137,7 @@ def curve_figure(sweep: Document, axis: Document) -> Figure | None:
     title = f"{'The design held' if sweep['fixed'] else 'The optimum'} against {_lower(axis['label'])}"
     sized = not sweep["fixed"] or axis["key"].startswith("design.")
     figure, costs = _figure(title, views.held_text(sweep, axis), 6.5 if sized else 5, rows=1 + sized)
-    style = {"marker": _marker(points), "markersize": 3.5}
+    style: dict[str, Any] = {"marker": _marker(points), "markersize": 3.5}
     costs.plot(x, _series(points, key), color=INK, label=label.partition(",")[0], **style)
     costs.plot(x, _series(points, "initial_cost"), color=BLUE, label="Initial cost", **style)
     if key == "lifecycle_cost" and any(point["baseline_cost"] is not None for point in points):
@@ -201,9 +202,19 @@ def _figure(title: str, held: str, height_in: float = 5, rows: int = 1) -> tuple
         axes.set_axisbelow(True)
         for scale in (axes.xaxis, axes.yaxis):
             scale.set_major_formatter(FuncFormatter(lambda value, _: value_text(round(value, 12) + 0.0)))
-    lines = [fill(title, 80), *([fill(f"At {_lower(held)}", 80)] if held else [])]
+    lines = [fill(title, 80), *([fill(held, 80)] if held else [])]
     figure.axes[0].set_title("\n".join(lines), loc="left", fontsize="medium")
     return figure, figure.axes[0]
+
+
+def _spread_out(axes: Axes, costs: np.ndarray) -> None:
+    """A logarithmic scale, where the dearest points would flatten the rest."""
+    if 0 < 5 * np.nanmin(costs) < np.nanmax(costs):
+        formatter = axes.yaxis.get_major_formatter()
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+        axes.yaxis.set_major_formatter(formatter)
+        axes.minorticks_off()
 
 
 def _least_budget(sweep: Document, between: list[float]) -> float:
@@ -214,15 +225,11 @@ def _least_budget(sweep: Document, between: list[float]) -> float:
 
 
 def _levels(costs: np.ndarray) -> np.ndarray:
-    """Round figures, closer together where most points lie: a few tight budgets can cost many times the rest."""
-    low, middle, high = np.nanpercentile(costs, [0, 75, 100])
-    if high - low < 4 * (middle - low) or middle == low:
-        return np.asarray(MaxNLocator(9).tick_values(low, high))
-    near, far = (
-        np.asarray(MaxNLocator(7).tick_values(low, middle)),
-        np.asarray(MaxNLocator(4).tick_values(middle, high)),
-    )
-    return np.concatenate([near, far[far > near[-1]]])
+    """Round figures that share out the map evenly, since a few tight budgets can cost many times the rest."""
+    even = np.nanpercentile(costs, np.linspace(4, 96, 9))
+    room = np.maximum(np.gradient(even), (np.nanmax(costs) - np.nanmin(costs)) / 500)
+    steps = 10 ** np.floor(np.log10(room))
+    return np.unique(np.round(even / steps) * steps)
 
 
 def _edges(centres: Sequence[float]) -> np.ndarray:
@@ -241,7 +248,7 @@ def _marker(points: Sequence[Document]) -> str:
 
 def _lower(label: str) -> str:
     """For the middle of a sentence. A product's name and "NPV" keep their capitals."""
-    return label if ":" in label.partition(",")[0] or label[1:2].isupper() else label[:1].lower() + label[1:]
+    return label if ":" in label or label[1:2].isupper() else label[:1].lower() + label[1:]
 
 
 def _colour(kind: str) -> str:

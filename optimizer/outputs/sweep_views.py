@@ -41,7 +41,13 @@ def cut(sweep: Document, *free: Document) -> list[Document]:
 def held_text(sweep: Document, *free: Document) -> str:
     """Where a cut holds the other variables, or nothing where that is at the case's own values."""
     held = [axis for axis in sweep["axes"] if axis not in free and not sweep["one_at_a_time"]]
-    return "; ".join(f"{axis['label']}: {value_text(axis['anchor'])}" for axis in held)
+    return "Held: " * bool(held) + "; ".join(map(_held_at, held))
+
+
+def _held_at(axis: Document) -> str:
+    name, comma, unit = axis["label"].rpartition(", ")
+    value = value_text(axis["anchor"])
+    return f"{name} {value} {unit}" if comma and unit != "factor" else f"{axis['label']} {value}"
 
 
 def plane_axes(sweep: Document) -> tuple[Document, Document] | None:
@@ -62,11 +68,12 @@ def swings(sweep: Document) -> list[Swing]:
     for axis in [] if centre is None else moving_axes(sweep):
         if priced := [point for point in cut(sweep, axis) if point[key] is not None]:
             found.append(Swing(axis, priced[0], priced[-1]))
-    ends = [(centre, swing.low[key], swing.high[key]) for swing in found]
-    return [
-        swing
-        for _, swing in sorted(zip(ends, found, strict=True), key=lambda pair: min(pair[0]) - max(pair[0]))
-    ]
+
+    def width(swing: Swing) -> float:
+        ends = [centre or 0, swing.low[key], swing.high[key]]
+        return max(ends) - min(ends)
+
+    return sorted(found, key=width, reverse=True)
 
 
 def outcome(point: Document) -> str:

@@ -36,7 +36,7 @@ class Axis:
 
     @property
     def anchor(self) -> float:
-        """Where a picture of other variables holds this one: as near the case's own value as the grid gets."""
+        """Where a picture of other variables holds this one: as near the case's own as the grid gets."""
         if (own := self.own) is None:
             return self.values[-1 if self.key == BUDGET else len(self.values) // 2]
         return min(self.values, key=lambda value: abs(value - own))
@@ -45,7 +45,7 @@ class Axis:
 def read_axes(case: Case, given: Sequence[tuple[str, Values]], one_at_a_time: bool) -> list[Axis]:
     """Raises InputError with the faults of them all."""
     axes: dict[str, Axis] = {}
-    faults = []
+    faults: list[Fault] = []
     for name, values in given:
         try:
             axis = _axis(case, name, values)

@@ -49,7 +49,7 @@ SERIES = (
     "decimal",
     "encoding",
 )
-NO_RESULT = {key: value for key, value in BLANK.items() if key != "solved"} | {
+NO_RESULT: Row = {key: value for key, value in BLANK.items() if key != "solved"} | {
     "load_kwh": None,
     "warnings": [],
 }
@@ -73,8 +73,8 @@ def batch(
 ) -> Study:
     """Solve the case once for each row of a table whose columns override its keys.
 
-    A bad site is a row with its reason. `time_limit` is for each site. With `save`, `out` or `resume`, the work
-    goes into a run folder as it is done.
+    A bad site is a row with its reason. `time_limit` is for each site. With `save`, `out` or `resume`, the
+    work goes into a run folder as it is done.
     """
     case, faults = as_case(case), list(worker_faults(workers, scheduler))
     gathered(lambda: check_options(model, objective, gap, time_limit), faults)
@@ -100,7 +100,7 @@ def batch(
         "the objective": objective,
     }
     running = Running(workers, scheduler, save, out, resume, report=False)
-    return running.conduct("batch", setup, inputs, tally, work, serial=len(rows) == 1)
+    return running.conduct("batch", setup, inputs, tally, work, len(rows))
 
 
 @dataclass(frozen=True)
@@ -234,13 +234,13 @@ def _document(sites: list[Row], bill_rows: list[Row], warnings: list[str]) -> Do
 
 def _cautions(case: Case, rows: list[SiteRow], sites: list[Row], model: Model) -> Iterator[str]:
     if missing := sum(not site["design"] for site in sites):
-        yield f"The totals and the bill leave out {missing:,} of the {len(sites):,} sites, which have no design."
+        yield f"The totals and the bill leave out the sites with no design: {missing:,} of {len(sites):,}."
     moved = sum(
         "site.latitude" in row.changes and not any(f"site.{sun}" in row.changes for sun in SUNS)
         for row in rows
     )
     if moved:
-        yield f"A latitude but no sun is given for {moved:,} of the sites, so they take the case's own weather."
+        yield f"{moved:,} of the sites have a latitude but no sun of their own, and take the case's weather."
     if model == "monthly":
         yield "The monthly balance cannot see a cloudy week. Solve with the hourly model before you order."
     counts = Counter(itertools.chain.from_iterable(site["warnings"] for site in sites))

@@ -120,7 +120,8 @@ class FuelPrice(Task):
         def learn(price: float) -> None:
             priced = tweaked(case, "economics", fuel_price=price)
             generators.update({as_text(design): design for design in [generator_alone(priced)] if design})
-            _find_array(search, priced, alone(price))
+            if price > 0 or search.best(priced)[0] > alone(price):  # else a known design is proof enough
+                _find_array(search, priced, alone(price))
 
         def costs(price: float) -> tuple[float, float]:
             return search.best(tweaked(case, "economics", fuel_price=price))[0], alone(price)
@@ -129,7 +130,7 @@ class FuelPrice(Task):
         highest = FUEL_REACH * (own or 1)
         found, unit = search.crossing(costs, learn, highest, 0), f"{case.settings.currency} a litre"
         if found is None:
-            why = f"No feasible design with PV beats generator-only, even with fuel at {number(highest)} {unit}."
+            why = f"No feasible design with PV beats generator-only, even at {number(highest)} {unit}."
             return search.row("fuel_price", None, why)
         when = f"when fuel costs more than {number(found)} {unit}" if found else "even when fuel is free"
         return search.row("fuel_price", found, f"PV beats generator-only {when}.")
@@ -232,7 +233,7 @@ class DiscountRate(Task):
                 break
             if found is not None:
                 other = search.best(rated(found), is_other)[1]
-                sentence = f"{side.capitalize()} a discount rate of {percent(found)}, {other} takes over from {kind}."
+                sentence = f"{side.capitalize()} a discount rate of {percent(found)}, {other} beats {kind}."
                 return search.row("discount_rate", found, sentence, side=side, kind=other)
             reached = far
         sentence = (

@@ -1,8 +1,8 @@
 """Runs a study's jobs side by side.
 
-A job is a generator: it yields a round of tasks, is sent their outcomes in the same order, and at last returns
-its result. So what it does next never depends on who finished first, and to resume a run is to run it again
-with the saved outcomes standing in for their tasks.
+A job is a generator: it yields a round of tasks, is sent their outcomes in the same order, and at last
+returns its result. So what it does next never depends on who finished first, and to resume a run is to run it
+again with the saved outcomes standing in for their tasks.
 """
 
 import time
@@ -29,14 +29,16 @@ class Tally:
     total: int
     on_progress: Callable[[StudyProgress], None] | None = None
     done: int = 0
+    clock: Callable[[], float] = time.monotonic
     _start: tuple[float, int] | None = None  # what a resumed run replays says nothing of the pace
 
     def add(self, count: int) -> None:
         self.done += count
 
     def report(self) -> None:
-        self._start = started, done_then = self._start or (time.monotonic(), self.done)
-        pace_s = (time.monotonic() - started) / (self.done - done_then) if self.done > done_then else None
+        now = self.clock()
+        self._start = started, done_then = self._start or (now, self.done)
+        pace_s = (now - started) / (self.done - done_then) if self.done > done_then else None
         if self.on_progress:
             self.on_progress(
                 StudyProgress(self.done, self.total, pace_s and pace_s * (self.total - self.done))
@@ -54,6 +56,7 @@ class _Active:
 class Engine:
     def __init__(self, workers: Workers, journal: Journal | None, tally: Tally) -> None:
         self.workers, self.journal, self.tally = workers, journal, tally
+        self.mishaps = 0
         self._waiting: dict[str, list[_Active]] = {}
         self._results: dict[int, Any] = {}
 
@@ -70,7 +73,9 @@ class Engine:
                 self._receive(task, outcome)
 
     def _receive(self, task: Task, outcome: Outcome) -> None:
-        if self.journal and not outcome.get("mishap"):
+        if outcome.get("mishap"):
+            self.mishaps += 1
+        elif self.journal:
             self.journal.add(task.name, outcome)
         for active in self._waiting.pop(task.name):
             active.outcomes[task.name] = outcome

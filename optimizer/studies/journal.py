@@ -69,7 +69,7 @@ class Journal:
 
     @classmethod
     def resumed(cls, out: Out, inputs: Fingerprint) -> "Journal | None":
-        """The latest run of these inputs that is `out` or lies in it. None where there is nothing to resume."""
+        """The latest run of these inputs that is `out` or lies in it; None if there is none to resume."""
         place = Path(out or RESULTS)
         files = sorted([*place.glob(RUN_FILE), *place.glob(f"[!.]*/{RUN_FILE}")], key=os.path.getmtime)
         runs = {file.parent: _read_run(file) for file in reversed(files)}

@@ -31,6 +31,8 @@ def full_key(text: str) -> str:
     if "." in text and types_of(text):
         return text
     found = _spellings().get(squeezed(text), [])
+    if len(found) > 1:  # "years" is the project's life, not the weather's pair of years
+        found = [key for key in found if types_of(key) == {int}] or found
     if len(found) == 1:
         return found[0]
     raise ValueError(f"Write {' or '.join(found)}." if found else nearest_key(text))

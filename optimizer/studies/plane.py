@@ -1,10 +1,10 @@
 """What is proven about a grid of budgets and fuel prices, and which points to solve next.
 
 Whether a design is feasible does not depend on the fuel price, and its objective is concave and never falling
-in that price: a straight line, plus, for the NPV, its unmet energy times the cost of the reference supply, which
-is itself the least of some lines. So the optimum is concave and never falling too, and it cannot rise with the
-budget. A solve's lower bound therefore holds at every smaller budget and every higher price, and so does the
-chord between two bounds. A point is proven once a known design that it can afford is within the gap of that.
+in that price: a straight line, plus, for the NPV, its unmet energy times the cost of the reference supply,
+which is itself the least of some lines. So the optimum is concave and never falling too, and it cannot rise
+with the budget. A solve's lower bound therefore holds at every smaller budget and every higher price, and so
+does the chord between two bounds. A point is proven once a design that it affords is within the gap of that.
 """
 
 import math
@@ -72,12 +72,13 @@ class Plane:
     def next_cells(self) -> list[Cell]:
         """A round of solves, none of which is likely to make another needless. Empty when all is settled.
 
-        A solve is expected to confirm the best known design, and so to settle the smaller budgets that have no
-        other. That is relied on for a few rows only, which keeps several cores at work on a long budget axis.
+        A solve is expected to confirm the best known design, and so to settle the smaller budgets that have
+        no other. At the two ends of the prices that is relied on for a few rows only, which keeps several
+        cores at work on a long budget axis. Between the ends, a row waits until both are settled.
         """
         is_open, gaps, cells = self.open, self.gaps, []
         reach = max(MIN_REACH, len(self.budgets) // LANES) if self.solved.any() else len(self.budgets)
-        expected, expires = np.full(len(self.prices), -math.inf), np.zeros(len(self.prices), int)
+        expected, expires = np.full(len(self.prices), -math.inf), np.full(len(self.prices), -1)
         for row in np.flatnonzero(is_open.any(axis=1))[::-1].tolist():
             covered = (expected >= self.upper[row] * (1 - self.gap)) & (row > expires)
             ends_settled = not (is_open[row, 0] or is_open[row, -1])
@@ -86,7 +87,8 @@ class Plane:
                 worst = run[int(gaps[row, run.start : run.stop].argmax())]
                 cells += [(row, column) for column in ([worst] if ends_settled else ends)]
                 expected[run.start : run.stop] = self.upper[row, run.start : run.stop]
-                expires[run.start : run.stop] = row - reach
+                expires[run.start : run.stop] = -1
+                expires[ends] = row - reach
         return cells
 
 
@@ -96,7 +98,7 @@ def _runs(flags: np.ndarray) -> Iterator[range]:
 
 
 def _rising_hull(x: Floats, y: Floats) -> Floats:
-    """The least concave, never falling function that is nowhere under y. Left of the first bound there is none."""
+    """The least concave, never falling function that is nowhere under y; none left of the first bound."""
     y = np.maximum.accumulate(y)
     corners: list[int] = []
     for new in np.flatnonzero(np.isfinite(y)).tolist():

@@ -151,7 +151,7 @@ class Optimising(SheetJob):
         sheet, plane = self.sheet, self.plane
         while True:
             cells = plane.next_cells()
-            needs_least = self._least is None and (len(sheet.budgets) > 1 or plane.infeasible.any())
+            needs_least = self._least is None and (len(sheet.budgets) > 1 or bool(plane.infeasible.any()))
             if not cells and not needs_least:
                 break
             yield from self._round(cells, needs_least)
@@ -215,4 +215,5 @@ class Optimising(SheetJob):
         if not least["design"]:
             return reason
         cheapest = "The cheapest" if least["proven"] else "The cheapest found"
-        return f"{reason} {cheapest} that meets the other requirements costs {math.ceil(least['outlay']):,} {money}."
+        cost = f"{math.ceil(least['outlay']):,} {money}"
+        return f"{reason} {cheapest} that meets the other requirements costs {cost}."

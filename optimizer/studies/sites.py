@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -50,8 +50,8 @@ class SiteRow:
 
 
 def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
-    """The sites, and notes on how they were read. A bad header raises InputError; a bad cell stays with its site."""
-    table = read_table(path, known=_is_known)
+    """The sites, and notes on the reading. A bad header raises InputError; a bad cell stays with its site."""
+    table = _with_first_site(read_table(path, known=_is_known))
     naming = next((column for name in NAMES if (column := table.find(name)) is not None), None)
     columns = _columns(table, naming)
     if not 0 < len(table) <= MAX_SITES:
@@ -75,6 +75,24 @@ def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
     unread = [table.label(c) for c, key in columns.items() if key.startswith(INFO) and table.label(c) != key]
     notes = [f"These columns name no key, and are only carried along: {', '.join(unread)}."] * bool(unread)
     return sites, [*table.notes, *notes]
+
+
+def _with_first_site(table: Table) -> Table:
+    """The reader takes a first row of words, with a site named "A" or "Mad", for units. A name has none."""
+    parts = [re.fullmatch(r"(.*?) ?\(([^()]*)\)", header) for header in table.header]
+    swallowed = any(
+        (squeezed(part[1]) in NAMES and parse_unit(part[2]))
+        or re.fullmatch(r"[\d.]+([,; ]+[\d.]+)+", part[2])
+        for part in filter(None, parts)
+    )
+    if not swallowed:
+        return table
+    header = tuple(part[1] if part else text for part, text in zip(parts, table.header, strict=True))
+    columns = tuple(
+        [part[2] if part else "", *cells] for part, cells in zip(parts, table.columns, strict=True)
+    )
+    row = table.rows[0] - 1 if table.rows else len(table.titles) + 2
+    return replace(table, header=header, columns=columns, rows=[row, *table.rows])
 
 
 def _is_known(header: str) -> bool:
@@ -230,7 +248,7 @@ def _located(name: Any, sites_file: Path) -> Any:
 
 
 def _join_lists(site: SiteRow, columns: list[str]) -> None:
-    """Columns KEY.1 to KEY.N make one list. Where they are only some of its values, they change the case's."""
+    """Columns KEY.1 to KEY.12 or KEY.24 make one list. Fewer change items of the case's own."""
     lists: dict[str, list[str]] = {}
     for key in columns:
         if (item := re.fullmatch(r"(.+)\.(\d+)", key)) and tuple in keys.types_of(item[1]):

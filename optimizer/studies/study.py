@@ -49,7 +49,7 @@ class Study:
 
         return pd.DataFrame(table_rows(self.document))
 
-    def save(self, out: Out = None, report: bool = True) -> Path:
+    def save(self, out: Out = None, *, report: bool = True) -> Path:
         """Write a run folder, and return its path. An earlier run is never overwritten."""
         name = f"{self.case.settings.name[:30]} {self.document['command']}"
         return save_run(out, name, lambda folder: write_study(folder, self.case, self.document, report))
@@ -87,11 +87,11 @@ class Running:
         inputs: Mapping[str, object],
         tally: Tally,
         work: Callable[[Engine], Document],
-        serial: bool,
+        width: int,
     ) -> Study:
         """`inputs` are the study's own, by name; `work` returns the body of its document.
 
-        `serial` says that the work is one task after another, so that more processes would only cost time.
+        `width` is the most tasks that it can have at once: more processes would only cost time and memory.
         """
         started, case, journal = time.perf_counter(), setup.case, None
         saving = self.save or self.resume or self.out is not None
@@ -102,10 +102,11 @@ class Running:
             if journal and (finished := journal.result()):
                 return Study(case, finished, journal.folder)
         try:
-            with hired(setup, self.workers, self.scheduler, serial) as workers:
+            with hired(setup, self.workers, self.scheduler, width) as workers:
                 if saving and not journal:
                     journal = Journal.started(self.out, f"{case.settings.name[:30]} {command}", marks)
-                body = work(Engine(workers, journal, tally))
+                engine = Engine(workers, journal, tally)
+                body = work(engine)
             document = heading(case, command) | _options(setup) | body
             document["seconds"] = time.perf_counter() - started
             if journal:
@@ -113,7 +114,7 @@ class Running:
         except BaseException as error:
             if journal and isinstance(error, KeyboardInterrupt):
                 raise Stopped(journal.folder, tally.done, tally.total) from None
-            if journal and isinstance(error, Futile):
+            if journal and isinstance(error, Futile) and not engine.mishaps:
                 journal.discard()
             raise
         return Study(case, document, journal.folder if journal else None)

@@ -51,8 +51,8 @@ def sweep(
 ) -> Study:
     """The proven optimum at every combination of the values: numbers, or text such as "0.8:2.4:9".
 
-    `vary` maps dotted keys to values. `fixed` re-prices the case's [design], or else its optimum. `break_evens`
-    finds all of them or none; by default, those of the variables swept. `time_limit` is for each solve.
+    `vary` maps dotted keys to values. `fixed` re-prices the case's [design], or else its optimum.
+    `break_evens` finds all or none; by default, those of the variables swept. `time_limit` is for each solve.
     With `save`, `out` or `resume`, the work goes into a run folder as it is done.
     """
     case = as_case(case)
@@ -78,9 +78,8 @@ def sweep(
     inputs = {"the grid": grid, "the sweep's options": (fixed, one_at_a_time, break_evens)}
     tally = Tally(sum(sheet.size for sheet in plan.sheets()), progress)
     running = Running(workers, scheduler, save, out, resume, report)
-    return running.conduct(
-        "sweep", setup, inputs, tally, plan.run, serial=tally.total == 1 and not break_evens
-    )
+    width = tally.total + 2 * len(plan.break_even_jobs())
+    return running.conduct("sweep", setup, inputs, tally, plan.run, width)
 
 
 def _idle_axes(case: Case, axes: list[Axis], fixed: bool) -> Iterator[Fault]:
@@ -223,7 +222,7 @@ class _Sweep:
         if case.weather.synthetic:
             yield "The hourly weather is synthetic, made from mean values."
         if self.setup.model == "monthly":
-            yield "The monthly balance cannot see a cloudy week. Solve the point you choose with the hourly model."
+            yield "The monthly balance cannot see a cloudy week. Check your choice with the hourly model."
         if held.get("proven") is False:
             yield "The design held is the best found before the time limit, and not proven optimal."
 
@@ -239,7 +238,7 @@ def _moves_price(case: Case, swept: set[str], tracker: str) -> bool:
 def _numbered(points: list[Row]) -> list[Row]:
     """The distinct designs. Each point is left with the place of its own among them."""
     places: dict[str, int] = {}
-    designs = []
+    designs: list[Row] = []
     for point in points:
         if design := point["design"]:
             point["design"] = places.setdefault(json.dumps(design), len(places))

@@ -84,7 +84,7 @@ class Hold(Task):
 
 @dataclass(frozen=True)
 class Price(Task):
-    """The evaluator's figures for some designs at each of some prices, beside the baseline's. No budget applies."""
+    """The evaluator's figures for some designs at some prices, and the baseline's. No budget applies."""
 
     columns: tuple[tuple[float, tuple[str, ...]], ...]  # a fuel price, and the designs wanted at it
 
@@ -143,7 +143,7 @@ def _found(setup: Setup, case: Case, answer: Answer, prices: Sequence[float]) ->
 
 
 def _values(setup: Setup, case: Case, design: Design, prices: Sequence[float]) -> list[float]:
-    """A straight line, unless unmet energy is valued at a reference supply whose cost bends with the price."""
+    """A straight line, unless unmet energy is valued at a reference supply, whose cost may bend."""
 
     def value(price: float) -> float:
         priced = at(case, None, price)

@@ -41,7 +41,7 @@ class Setup:
     def case_of(self, variant: Variant) -> Case:
         """The last few are kept, with what their sun has worked out."""
         name = repr(variant)
-        self._cases[name] = self._cases.pop(name, None) or variant.applied_to(self.case)
+        self._cases[name] = self._cases.pop(name) if name in self._cases else variant.applied_to(self.case)
         if len(self._cases) > KEPT_CASES:
             del self._cases[next(iter(self._cases))]
         return self._cases[name]

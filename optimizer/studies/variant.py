@@ -1,4 +1,4 @@
-"""Changes to a case, packed with the files that they make it read again, so that a worker needs no disk of ours."""
+"""Changes to a case, packed with the files that they make it read, so that workers need no shared disk."""
 
 import hashlib
 import tempfile

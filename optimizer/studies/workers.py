@@ -2,9 +2,6 @@
 
 import os
 import pickle
-import signal
-import threading
-import time
 import warnings
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -16,6 +13,7 @@ from typing import Any
 import loky
 
 from pvopt.errors import Fault, InputError
+from pvopt.studies.serving import serve
 from pvopt.studies.task import Outcome, Setup, Task, mishap, own_version, perform, perform_sent
 
 MAX_WORKERS = 512
@@ -47,6 +45,8 @@ class Workers:
 
 
 class _Elsewhere(Workers):
+    patience_s = 1.0  # Ctrl-C does not end an endless wait on Windows
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.sent: Any = pickle.dumps(replace(setup, case=replace(setup.case)))  # without their caches
@@ -56,8 +56,7 @@ class _Elsewhere(Workers):
         while self.queue and self.has_room(self.queue[0]):
             task = self.queue.popleft()
             self.running[self.submit(perform_sent, own_version(), self.sent, pickle.dumps(task))] = task
-        # With a timeout, since Ctrl-C does not end an endless wait on Windows.
-        done = wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done
+        done = wait(self.running, timeout=self.patience_s, return_when=FIRST_COMPLETED).done
         ended = [(self.running.pop(future), future) for future in done]
         return [(task, outcome) for task, future in ended if (outcome := self.outcome(task, future))]
 
@@ -89,7 +88,7 @@ class Processes(_Elsewhere):
 
     def submit(self, *call: Any) -> Future[Outcome]:
         self.pool = loky.get_reusable_executor(
-            self.count, timeout=IDLE_S, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
+            self.count, timeout=IDLE_S, initializer=serve, initargs=(os.getpid(),), env=ONE_THREAD
         )
         try:
             return self.pool.submit(*call)
@@ -111,19 +110,6 @@ class Processes(_Elsewhere):
     def close(self, abandoned: bool) -> None:
         if abandoned and self.pool:
             self.pool.shutdown(kill_workers=True)
-
-
-def _serve(parent: int) -> None:
-    """Ctrl-C is for the parent to deal with, and a worker must not outlive a parent that is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent:  # not so behind a launcher, where the idle timeout must do
-        threading.Thread(target=watch, daemon=True).start()
 
 
 class Cluster(_Elsewhere):
@@ -196,9 +182,9 @@ def worker_faults(count: int | None, scheduler: str | None) -> Iterator[Fault]:
 
 
 @contextmanager
-def hired(setup: Setup, count: int | None, scheduler: str | None, serial: bool) -> Iterator[Workers]:
+def hired(setup: Setup, count: int | None, scheduler: str | None, most_useful: int) -> Iterator[Workers]:
     """By default, one for each core that this process may use."""
-    count = 1 if serial else count or loky.cpu_count()
+    count = min(count or loky.cpu_count(), most_useful)
     workers = (
         Cluster(setup, scheduler) if scheduler else Processes(setup, count) if count > 1 else Workers(setup)
     )
