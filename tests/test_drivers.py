@@ -42,6 +42,13 @@ def test_easing_the_requirement_that_is_blamed_frees_the_neighbour():
     assert stoppers(eased.drivers, "No generator") == []
 
 
+def test_a_requirement_that_another_controller_setting_meets_is_not_blamed():
+    design = HYBRID | {"modules_in_series": 2, "dispatch": "load_following"}
+    assert not evaluated(design | {"generator": "Petrol 1kW"}).ok
+    found = row(evaluated(design).drivers, "The next smaller generator: Petrol 1kW, with cycle charging")
+    assert found["stopped_by"] == []
+
+
 def test_no_neighbour_of_the_optimum_passes_and_beats_its_bound():
     result = document("house")
     savings = [each["saving"] for each in result["drivers"]]
@@ -66,7 +73,7 @@ def test_pins_are_named_and_excluded_products_are_not_tried():
     held = drivers(base.evaluation, pin=DesignSettings(batteries=5))
     assert row(held, "One battery string fewer")["pinned"] == ["batteries"]
     assert row(held, "No generator")["pinned"] == []
-    smaller = row(base.drivers, "The next smaller generator")["change"].partition(": ")[2]
+    smaller = row(base.drivers, "The next smaller generator")["change"].partition(": ")[2].partition(",")[0]
     assert not any(smaller in each["change"] for each in evaluated(HYBRID, {"exclude": [smaller]}).drivers)
 
 

@@ -37,13 +37,15 @@ def drivers(
     pin, rows = pin or DesignSettings(), []
     for change, design in neighbours(base.case, base.design):
         trial = _tried(base, design, objective, pin)
+        if (point := trial.design.setpoint) != design.setpoint:
+            change += f", with cycle charging to {100 * point:g} %" if point else ", with load following"
         rows.append(
             {
                 "change": change,
                 "saving": _cost(base, objective) - _cost(trial, objective),
                 "initial_saving": base.flows.initial_cost - trial.flows.initial_cost,
                 "stopped_by": [check for check in checks_section(trial) if not check["ok"]],
-                "pinned": _broken_pins(base.design, design, pin),
+                "pinned": _broken_pins(base.design, trial.design, pin),
             }
         )
     return sorted(rows, key=lambda row: -row["saving"])
@@ -54,10 +56,12 @@ def _cost(trial: Evaluation, objective: Objective) -> float:
 
 
 def _tried(base: Evaluation, design: Design, objective: Objective, pin: DesignSettings) -> Evaluation:
-    """A requirement is not blamed for what another controller setting would mend."""
+    """A requirement is not blamed for a lost saving if another controller setting would meet it."""
     trial = replace(base, design=design)
     broken = {check.name for check in trial.failures}
     if not (design.bank and design.genset and base.model == "hourly" and broken & BY_CONTROL):
+        return trial
+    if _cost(trial, objective) >= _cost(base, objective):
         return trial
     points = setpoints(base.case, pin, design.bank.depth_of_discharge)
     others = [replace(base, design=replace(design, setpoint=p)) for p in points if p != design.setpoint]
