@@ -26,7 +26,8 @@ MIN_CHARGE_BAND = 0.05  # a set-point any nearer the floor would stop the genera
 
 def assemble(case: Case, wanted: DesignSettings) -> Design:
     """Of the buses, tilts and controller settings left open, the ones that pass best and cost least."""
-    designs, errors = [], []
+    designs: list[Design] = []
+    errors = []
     for bus_v in _buses(case, wanted):
         try:
             designs += _variants(case, wanted, _on_bus(case, wanted, bus_v))

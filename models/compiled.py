@@ -23,4 +23,6 @@ def inlined(function: Function) -> Function:
 
     Counting references to its arrays would take longer than its arithmetic.
     """
-    return cast(Function, numba.njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(
+        Function, numba.njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    )

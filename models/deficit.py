@@ -31,7 +31,7 @@ def dark_spells(need_kw: Floats, round_trip: float, delivered_kwh: float, marks:
     binding = True
     for end in ends:  # the year's last hours lead to its first event
         if end:
-            binding = end < 0
+            binding = bool(end < 0)
             break
     spells = 0
     for hour in range(len(need_kw) - 1, -1, -1):
@@ -54,7 +54,7 @@ def least_deficit_kwh(
     """For each plant, the highest of the lines with its battery (row 0) and with none (row 1).
 
     The sums run over the short and the other hours (next to last axis) of each line (last axis). A plant is a
-    column of: kWh at the bus for a kWh of load, idle kW, PV kW, round trip, and energy delivered by a full bank.
+    column of: kWh at the bus for a kWh of load, idle kW, PV kW, round trip, and what a full bank delivers.
     """
     found = np.zeros((2, len(profile)))
     for index in range(len(profile)):

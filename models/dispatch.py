@@ -19,7 +19,7 @@ _STORED = _AT["stored_kwh"]
 
 
 def simulate(plants: np.ndarray, profile_ids: Ints, profiles: Floats, loads_kw: Floats) -> Floats:
-    """Totals by design, stage and figure. `plants` has a row of PLANT records per design, one for each stage."""
+    """Totals by design, stage and figure. `plants` holds a PLANT record for each design and stage."""
     totals = np.zeros((len(plants), len(loads_kw), TOTALS))
     reserve = _reserve(plants, loads_kw)
     for stage, load_kw in enumerate(loads_kw):
@@ -27,8 +27,12 @@ def simulate(plants: np.ndarray, profile_ids: Ints, profiles: Floats, loads_kw: 
         sums[..., UNMET_KWH] /= plants["load_factor"][:, stage]
         served_kwh = np.maximum(load_kw.sum() - sums[..., UNMET_KWH], TINY)
         totals[:, stage, :WORST_UNMET_KWH] = sums[..., :WORST_UNMET_KWH].mean(axis=0)
-        totals[:, stage, WORST_UNMET_KWH:WORST_FOSSIL_SHARE] = sums[..., [UNMET_KWH, RUN_HOURS, -1]].max(axis=0)
-        totals[:, stage, WORST_FOSSIL_SHARE] = np.minimum(sums[..., GENERATOR_KWH] / served_kwh, 1).max(axis=0)
+        totals[:, stage, WORST_UNMET_KWH:WORST_FOSSIL_SHARE] = sums[..., [UNMET_KWH, RUN_HOURS, -1]].max(
+            axis=0
+        )
+        totals[:, stage, WORST_FOSSIL_SHARE] = np.minimum(sums[..., GENERATOR_KWH] / served_kwh, 1).max(
+            axis=0
+        )
         totals[:, stage, RESERVE] = reserve
     return totals
 
@@ -126,7 +130,9 @@ def _reserve(plants: np.ndarray, loads_kw: Floats) -> Floats:
     for stage, load_kw in enumerate(loads_kw):
         now = plants[:, stage]
         peak_kw = load_kw.max() * now["load_factor"] + now["idle_kw"] / now["efficiency"]
-        small = np.flatnonzero((now["generator_kw"] > 0) & (now["generator_kw"] < peak_kw) & (now["depth"] > 0))
+        small = np.flatnonzero(
+            (now["generator_kw"] > 0) & (now["generator_kw"] < peak_kw) & (now["depth"] > 0)
+        )
         if len(small):
             blocks = _packed(_rows(now[small], share[small]))
             hour.owed_at_most(blocks, len(small), load_kw)

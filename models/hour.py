@@ -41,7 +41,9 @@ STATE = ("stored_kwh", "cycling", "running")  # the last two are 0 or 1
 SUMS = ("generator_kwh", "run_hours", "starts", "short_kwh", "drawn_kwh", "most_day_kwh")
 FIELDS = (*FIGURES, *LEVELS, *STATE, *SUMS, "day_kwh")
 NOW = ("sun_kw", "ac_kw", "room_kw", "holding_kw", "output_kw", "bank_kw", "short_kw")  # within an hour
-BLOCK = np.dtype([(name, np.float64, (LANES,)) for name in (*FIELDS, *NOW)] + [("sun", np.float64, (24, LANES))])
+BLOCK = np.dtype(
+    [(name, np.float64, (LANES,)) for name in (*FIELDS, *NOW)] + [("sun", np.float64, (24, LANES))]
+)
 TRACE = ("stored_kwh", "generator_kw", "unmet_kw", "spilled_kw", "charge_kw", "discharge_kw", "losses_kw")
 
 
@@ -56,7 +58,7 @@ def _generator_for(plant: Any, lane: int, into_bank_kw: float) -> float:
 
 @inlined
 def _look(plant: Any, lane: int, sun: float, load_kw: float) -> bool:
-    """Settle the hour as if sun and bank were enough. Returns whether they are not, or a charge cycle is on."""
+    """Settle the hour as if sun and bank were enough. True where they are not, or a charge cycle is on."""
     stored_kwh, per_stored = plant.stored_kwh[lane], plant.charged_per_stored[lane]
     gap_kwh = plant.start_kwh[lane] - stored_kwh
     holding_kw = max(gap_kwh * per_stored, gap_kwh * plant.discharge_efficiency[lane])
@@ -64,7 +66,12 @@ def _look(plant: Any, lane: int, sun: float, load_kw: float) -> bool:
     room_kw = min(plant.charge_kw[lane], (plant.usable_kwh[lane] - stored_kwh) * per_stored)
     pv_kw, ac_kw = min(plant.pv_kw[lane] * sun, plant.clip_kw[lane]), load_kw * plant.load_factor[lane]
     net_kw = pv_kw - plant.idle_kw[lane] - ac_kw * plant.bus_per_ac[lane]
-    plant.sun_kw[lane], plant.ac_kw[lane], plant.room_kw[lane], plant.holding_kw[lane] = pv_kw, ac_kw, room_kw, holding_kw
+    plant.sun_kw[lane], plant.ac_kw[lane], plant.room_kw[lane], plant.holding_kw[lane] = (
+        pv_kw,
+        ac_kw,
+        room_kw,
+        holding_kw,
+    )
     plant.bank_kw[lane] = min(net_kw, room_kw)
     return (net_kw < holding_kw) | (ac_kw > plant.inverter_kw[lane]) | (plant.cycling[lane] > 0)
 
@@ -86,7 +93,12 @@ def _control(plant: Any, lane: int) -> None:
 @inlined
 def _balance(plant: Any, lane: int) -> tuple[float, float]:
     """Set the power into the bank and the AC shortfall. Returns the power spilled, and that lost."""
-    generator_kw, ac_kw, pv_kw, room_kw = plant.output_kw[lane], plant.ac_kw[lane], plant.sun_kw[lane], plant.room_kw[lane]
+    generator_kw, ac_kw, pv_kw, room_kw = (
+        plant.output_kw[lane],
+        plant.ac_kw[lane],
+        plant.sun_kw[lane],
+        plant.room_kw[lane],
+    )
     efficiency, bus_per_ac = plant.efficiency[lane], plant.bus_per_ac[lane]
     direct_kw = min(generator_kw, ac_kw)
     taken_kw = min(plant.charger_kw[lane], max(room_kw + plant.idle_kw[lane] - pv_kw, 0.0))
@@ -144,13 +156,15 @@ def _block_hour(plant: Any, lanes: int, hour: int, load_kw: float) -> None:
 
 @compiled
 def run_days(blocks: Any, count: int, starts: Ints, profiles: Floats, load_kw: Floats) -> None:
-    """Run `count` plants through the whole days of `load_kw`. Each one's sun begins at its start in `profiles`."""
+    """Run `count` plants through the days of `load_kw`. Each one's sun begins at its start in `profiles`."""
     for index in range(len(blocks)):
         plant, first = blocks[index], index * LANES
         lanes = min(LANES, count - first)
         for day in range(0, len(load_kw), 24):
             for lane in range(lanes):
-                at = np.uint64(starts[first + lane] + day)  # unsigned, which spares a test for a negative index
+                at = np.uint64(
+                    starts[first + lane] + day
+                )  # unsigned, which spares a test for a negative index
                 for hour in range(24):
                     plant.sun[hour, lane] = profiles[at + np.uint64(hour)]
             for hour in range(24):
@@ -172,7 +186,11 @@ def trace_hours(blocks: Any, profile: Floats, load_kw: Floats, rows: Floats) -> 
         spilled_kw, lost_kw = _balance(plant, 0)
         _store(plant, 0)
         _tally(plant, 0)
-        generator_kw, bank_kw, unmet_kw = plant.output_kw[0], plant.bank_kw[0], plant.short_kw[0] / plant.load_factor[0]
+        generator_kw, bank_kw, unmet_kw = (
+            plant.output_kw[0],
+            plant.bank_kw[0],
+            plant.short_kw[0] / plant.load_factor[0],
+        )
         rows[hour, 0], rows[hour, 1], rows[hour, 2] = plant.stored_kwh[0], generator_kw, unmet_kw
         rows[hour, 3], rows[hour, 4], rows[hour, 5] = spilled_kw, max(bank_kw, 0.0), max(-bank_kw, 0.0)
         rows[hour, 6] = lost_kw + (now_kw - unmet_kw) * (plant.load_factor[0] - 1)
@@ -180,7 +198,7 @@ def trace_hours(blocks: Any, profile: Floats, load_kw: Floats, rows: Floats) -> 
 
 @compiled
 def owed_at_most(blocks: Any, count: int, load_kw: Floats) -> None:
-    """With no sun and the generator always on: the most that the bank must give to help it, in `drawn_kwh`."""
+    """With no sun and the generator always on: the most that the bank gives to help it, in `drawn_kwh`."""
     for index in range(len(blocks)):
         plant, lanes = blocks[index], min(LANES, count - index * LANES)
         for now_kw in load_kw:
@@ -188,7 +206,11 @@ def owed_at_most(blocks: Any, count: int, load_kw: Floats) -> None:
                 ac_kw = now_kw * plant.load_factor[lane] + plant.idle_kw[lane] * plant.bus_per_ac[lane]
                 help_kw = max(ac_kw - plant.generator_kw[lane], 0.0) * plant.bus_per_ac[lane]
                 back_kw = max(plant.charging_kw[lane] - ac_kw, 0.0) * plant.efficiency[lane]
-                back_kw = min(back_kw, min(plant.charger_kw[lane] - plant.idle_kw[lane], plant.charge_kw[lane]))
-                change_kwh = help_kw * plant.drawn_per_delivered[lane] - back_kw * plant.charge_efficiency[lane]
+                back_kw = min(
+                    back_kw, min(plant.charger_kw[lane] - plant.idle_kw[lane], plant.charge_kw[lane])
+                )
+                change_kwh = (
+                    help_kw * plant.drawn_per_delivered[lane] - back_kw * plant.charge_efficiency[lane]
+                )
                 plant.day_kwh[lane] = max(plant.day_kwh[lane] + change_kwh, 0.0)
                 plant.drawn_kwh[lane] = max(plant.drawn_kwh[lane], plant.day_kwh[lane])

@@ -41,7 +41,7 @@ def demand_kwh(case: Case, bus_factor: Number, idle_kw: Number) -> tuple[Floats,
 
 
 def bank_limit_kwh(case: Case, delivered_kwh: Floats, charge_kw: Number, round_trip: Number) -> Floats:
-    """The most that a bank delivers in a month: one cycle a day, charged no faster than its current allows."""
+    """The most that a bank delivers in a month: one cycle a day, within its charge current."""
     return np.minimum(
         delivered_kwh * DAYS_IN_MONTH, charge_kw * round_trip * (MONTH_HOURS - nights(case).hours)
     )

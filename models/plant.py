@@ -16,7 +16,7 @@ Figures = dict[str, float]
 
 
 def profile(case: Case, orientation: Orientation, module: Module, controller_kind: str) -> Floats:
-    """Output each hour over `string_kw`. A PWM controller holds the bank's voltage, so only current counts."""
+    """Output each hour over `string_kw`. PWM holds the bank's voltage, so there only current counts."""
     if controller_kind == "pwm":
         return case.sun.current_yield(orientation, module)
     return case.sun.dc_yield(orientation, module)

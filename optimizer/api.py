@@ -27,7 +27,14 @@ from pvopt.studies.baseline import baseline_line
 from pvopt.studies.drivers import drivers
 
 CaseLike = Case | str | os.PathLike[str]
-NO_DESIGN = {"design": None, "bill": [], "economics": None, "energy": None, "checks": [], "ok": False}
+NO_DESIGN: dict[str, Any] = {
+    "design": None,
+    "bill": [],
+    "economics": None,
+    "energy": None,
+    "checks": [],
+    "ok": False,
+}
 
 
 def as_case(case: CaseLike) -> Case:

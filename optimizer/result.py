@@ -1,7 +1,7 @@
 """What `solve` and `evaluate` return."""
 
 import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -66,7 +66,10 @@ class Result:
         calendar = {"month": MONTH_OF_HOUR + 1, "day": day + 1, "hour": hour % 24}
         stamps = {"year": np.repeat(np.arange(1, weather.years + 1), HOURS)}
         stamps |= {name: np.tile(series, weather.years) for name, series in calendar.items()}
-        return stamps | HourlyOperation(self.case, self.evaluation.design).hours()  # type: ignore[return-value]
+        design = self.evaluation.design
+        if replay := self.document.get("replay"):
+            design = replace(design, setpoint=replay["setpoint"])
+        return stamps | HourlyOperation(self.case, design).hours()  # type: ignore[return-value]
 
     def save(self, out: Out = None, *, report: bool = True) -> Path:
         """Write a run folder, and return its path. An earlier run is never overwritten."""

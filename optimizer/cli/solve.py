@@ -33,7 +33,7 @@ def init(folder: Path, example: str) -> None:
 @common.case_options
 def check(case_file: Path, assignments: tuple[str, ...], as_json: bool) -> None:
     """Show what was read and what was assumed."""
-    from pvopt.outputs.terminal import show_inputs
+    from pvopt.outputs.inputs_terminal import show_inputs
     from pvopt.result import heading
 
     document = heading(common.read_case(case_file, assignments), "check")

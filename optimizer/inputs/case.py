@@ -18,7 +18,8 @@ from pvopt.inputs.schema import validated
 from pvopt.inputs.text import read_text
 from pvopt.inputs.weather import load_weather
 from pvopt.models.case import Case
-from pvopt.models.load import LoadSettings
+from pvopt.models.load import Load, LoadSettings
+from pvopt.models.products import Catalogue
 from pvopt.models.settings import FORMAT, CatalogueSettings, Settings
 from pvopt.models.site import Site
 from pvopt.models.sun import Sun
@@ -113,6 +114,8 @@ def build_case(document: dict[str, Any], folder: Path, name: str, earlier: Case 
         else read(Site, "site", lambda s: Sun(load_weather(s, folder), s))
     )
     offset_h = sun.weather.utc_offset_h if sun else None
+    load: Load | None
+    catalogue: Catalogue | None
     if earlier and same("load") and offset_h == earlier.weather.utc_offset_h:
         load = earlier.load
     else:

@@ -9,6 +9,7 @@ from pvopt.milp.menu import Menu, Panel
 from pvopt.milp.owned import owned_credit
 from pvopt.models.bill import retilt_cost
 from pvopt.models.design import Array
+from pvopt.models.products import Product
 from pvopt.models.strings import modules_per_unit
 
 
@@ -119,7 +120,9 @@ def _mount_rules(b: Any, menu: Menu) -> None:
 
 def _totals(b: Any, menu: Menu) -> None:
     pricing, modules, options = menu.pricing, menu.offer.modules, list(enumerate(menu.strings))
-    counts = [(option.layout.module, option.layout.in_series * b.strings[i]) for i, option in options]
+    counts: list[tuple[Product, Any]] = [
+        (option.layout.module, option.layout.in_series * b.strings[i]) for i, option in options
+    ]
     counts += [(option.layout.controller, b.controllers[i]) for i, option in options]
     counts += [(mount, b.units[s]) for s, (mount, _) in enumerate(menu.stands)]
     credit = owned_credit(b, pricing, counts)

@@ -60,7 +60,7 @@ def add_balance(model: Any, menu: Menu) -> None:
 
 
 def _add_unmet(model: Any, b: Any, menu: Menu) -> None:
-    """A share of the month goes dark. What that spares the bus depends on the inverters, so it is split by them."""
+    """A share of the month goes dark. It is split by inverters, since what it spares depends on them."""
     case = menu.offer.case
     allowed, load = case.requirements.max_unmet_fraction, case.demand.monthly_kwh.tolist()
     sets = range(len(menu.inverters) if allowed else 0)

@@ -229,7 +229,7 @@ class Arrays:
         return self.pricing.annuity * retilt_cost(mount, orientation)
 
     def least_price(self, exposure: Exposure, size_kw: Floats, key: str) -> Floats:
-        """A floor under the "cost" or "outlay" of any array of at least this size, as if parts were divisible."""
+        """A floor under the "cost" or "outlay" of arrays of this size or more, as if parts were divisible."""
         offer, pricing, columns = self.offer, self.pricing, self.table
         unit = pricing.unit_cost if key == "cost" else pricing.unit_outlay
         with np.errstate(divide="ignore", invalid="ignore"):

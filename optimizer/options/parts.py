@@ -11,10 +11,9 @@ from pvopt.models.design import Bank, Genset, Inverters
 from pvopt.models.generator import DUTIES
 from pvopt.models.plant import Figures
 from pvopt.models.products import Product
-from pvopt.models.records import Floats
 from pvopt.options.pricing import Pricing
 
-Table = dict[str, Floats]  # columns of equal length
+Table = dict[str, np.ndarray]  # columns of equal length
 
 
 NO_GENERATOR: Figures = dict.fromkeys(

@@ -56,4 +56,6 @@ def show(*blocks: object) -> None:
     for place, block in enumerate(block for block in blocks if block):
         if place:
             out.print()
-        out.print(plain(block) if isinstance(block, str) else block)
+        with out.capture() as drawn:
+            out.print(plain(block) if isinstance(block, str) else block)
+        out.file.write(re.sub(r" +\n", "\n", drawn.get()))

@@ -94,10 +94,8 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
     """Text is made inert for spreadsheets."""
     rows = list(rows)
     names = list(dict.fromkeys(key for row in rows for key in row))
-    cells = [
-        [safe_cell(v) if isinstance(v, str) else v for v in row]
-        for row in [names, *([r.get(n) for n in names] for r in rows)]
-    ]
+    table: list[list[Any]] = [names, *([row.get(name) for name in names] for row in rows)]
+    cells = [[safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in table]
     # Excel takes a file without the byte-order mark for its own code page.
     plain = all(cell.isascii() for row in cells for cell in row if isinstance(cell, str))
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:

@@ -1,10 +1,12 @@
 """What was read and what was assumed: the `inputs` of every JSON document."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
+from pvopt.inputs.case import as_document
 from pvopt.models.case import Case
 from pvopt.models.products import KINDS
 from pvopt.models.records import HOURS, monthly_sums
@@ -67,4 +69,20 @@ def _settings(case: Case) -> list[dict[str, Any]]:
             )
             if value is not None and not (default and unused):
                 rows.append({"key": f"{name}.{key}", "value": value, "default": default})
+    for name, value in as_document(case.settings).items():
+        if name in ("load", "catalogue", "pin", "exclude", "owned"):
+            given = _flat(name, value)
+            rows += [
+                {"key": key, "value": each, "default": False}
+                for key, each in given
+                if key != "load.appliances"
+            ]
     return rows
+
+
+def _flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict):
+        for part, inner in value.items():
+            yield from _flat(f"{key}.{part}", inner)
+    elif value != []:
+        yield key, value

@@ -245,7 +245,7 @@ def _generator_only(evaluation: Evaluation) -> Section | None:
 
 
 def _emissions(evaluation: Evaluation) -> Section:
-    """In the mean project year. What is avoided is what the reference would emit for the energy served, less this."""
+    """In the mean project year. Avoided is what the reference would emit in serving as much, less this."""
     genset, supply = evaluation.design.genset, reference(evaluation.case)
     litres = float(evaluation.yearly_fuel_l.mean())
     emitted = GASES_PER_LITRE[genset.generator.fuel].times(litres) if genset else Gases(0, 0, 0)

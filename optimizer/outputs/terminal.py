@@ -1,9 +1,10 @@
-"""A result, and what `check` found, on the terminal."""
+"""A result on the terminal."""
+
+from collections.abc import Iterator
 
 from rich.table import Table
 from rich.text import Text
 
-from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES
 from pvopt.outputs.console import grid, labelled, plain, show
 from pvopt.outputs.words import (
     Document,
@@ -18,6 +19,11 @@ from pvopt.outputs.words import (
     proof_sentence,
 )
 
+REFERENCES = {
+    "generator": "the cost of a generator alone",
+    "grid": "the cost of the grid",
+    "mix": "the cost of grid and generator mixed",
+}
 MONTH_COLUMNS = {
     "load_kwh": "Load",
     "pv_kwh": "PV",
@@ -111,37 +117,30 @@ def _months(result: Document) -> Table:
 def _shortfall(year: Document) -> str:
     if not year["unmet_kwh"]:
         return "no unmet load"
+    energy = f"{number(year['unmet_kwh'])} kWh ({percent(year['unmet_kwh'] / year['load_kwh'])})"
     hours, longest = counted(year["unmet_hours"], "hour"), counted(year["longest_outage_hours"], "hour")
-    return f"{number(year['unmet_kwh'])} kWh ({percent(year['unmet_kwh'] / year['load_kwh'])}) unmet in {hours}, the longest outage {longest}"
+    return f"{energy} unmet in {hours}, the longest outage {longest}"
 
 
-def _service_lines(result: Document) -> list[tuple[str, str]]:
-    energy, lives = result["energy"], result["details"]["life_years"]
-    lines = [("Renewable", percent(energy["renewable_fraction"]))]
-    if "batteries" in lives:
-        lines.append(
-            (
-                "Battery",
-                f"{number(energy['battery_cycles'])} cycles a year, lasting {number(lives['batteries'])} years",
-            )
-        )
-    if "generator" in lives and "generator_starts" in energy:
-        lines.append(
-            (
-                "Generator",
-                f"{counted(energy['generator_starts'], 'start')} a year, lasting {number(lives['generator'])} years",
-            )
-        )
+def _service_lines(result: Document) -> Iterator[tuple[str, str]]:
+    energy = result["energy"]
+    lasting = {
+        part: f"lasting {number(years)} years" for part, years in result["details"]["life_years"].items()
+    }
+    yield "Renewable", percent(energy["renewable_fraction"])
+    if "batteries" in lasting and "worst_year" in energy:
+        yield "Battery", f"{number(energy['battery_cycles'])} cycles a year, {lasting['batteries']}"
+    if "generator" in lasting and "worst_year" in energy:
+        yield "Generator", f"{counted(energy['generator_starts'], 'start')} a year, {lasting['generator']}"
     if worst := energy.get("worst_year"):
         which = f"project year {worst['project_year']}, {worst['weather_year']} weather"
-        lines.append(("First year", _shortfall(energy)))
-        lines.append(("Worst year", f"{_shortfall(worst)}; {number(worst['fuel_l'])} L of fuel ({which})"))
+        yield "First year", _shortfall(energy)
+        yield "Worst year", f"{_shortfall(worst)}; {number(worst['fuel_l'])} L of fuel ({which})"
     if replay := result.get("replay"):
-        hourly = replay["energy"]
-        cost = f"a lifecycle cost of {money(replay['lifecycle_cost'])} {result['currency']}"
-        lines.append(("Hourly replay", f"{_shortfall(hourly)}; {number(hourly['fuel_l'])} L of fuel; {cost}"))
-        lines.append(("Its worst year", _shortfall(hourly["worst_year"])))
-    return lines
+        hourly, cost = replay["energy"], f"{money(replay['lifecycle_cost'])} {result['currency']}"
+        yield "Hourly replay", f"{_shortfall(hourly)}; {number(hourly['fuel_l'])} L of fuel"
+        yield "Its worst year", _shortfall(hourly["worst_year"])
+        yield "Its lifecycle cost", cost
 
 
 def _costs(result: Document) -> Table:
@@ -168,43 +167,29 @@ def _costs(result: Document) -> Table:
     )
 
 
-def _money_lines(result: Document) -> list[tuple[str, str]]:
-    figures, currency, gases = result["economics"], result["currency"], result["emissions"]
-    lines = [
-        (
-            "Cost per kWh",
-            f"{number(figures['lcoe'])} {currency}; the least tariff that pays is {number(figures['minimum_tariff'])}",
-        )
-    ]
+def _money_lines(result: Document) -> Iterator[tuple[str, str]]:
+    figures, currency = result["economics"], result["currency"]
+    yield "Cost per kWh", f"{number(figures['lcoe'])} {currency}"
+    yield "Minimum tariff", f"{number(figures['minimum_tariff'])} {currency}"
     if figures["npv"] is not None:
-        tariff = figures["value_per_kwh"] != figures["reference_lcoe"]
-        basis = (
-            "the tariff"
-            if tariff
-            else f"the cost of {'a mixed' if figures['reference'] == 'mix' else figures['reference'] + '-only'} supply"
-        )
-        years = [
-            "never" if figures[key] is None else f"{number(figures[key])} years"
-            for key in ("payback_years", "discounted_payback_years")
-        ]
+        from_tariff = figures["value_per_kwh"] != figures["reference_lcoe"]
+        basis = "the tariff" if from_tariff else REFERENCES[figures["reference"]]
         irr = "none" if figures["irr"] is None else percent(figures["irr"])
-        lines.append(
-            (
-                "NPV",
-                f"{money(figures['npv'])} {currency} at {number(figures['value_per_kwh'])} a kWh, {basis}",
-            )
+        simple, discounted = (_years(figures[key]) for key in ("payback_years", "discounted_payback_years"))
+        yield (
+            "NPV",
+            f"{money(figures['npv'])} {currency} at {number(figures['value_per_kwh'])} a kWh, {basis}",
         )
-        lines.append(("Return", f"IRR {irr}, profitability index {number(figures['profitability_index'])}"))
-        lines.append(("Payback", f"{years[0]}; discounted, {years[1]}"))
+        yield "Return", f"IRR {irr}, profitability index {number(figures['profitability_index'])}"
+        yield "Payback", f"{simple}; discounted, {discounted}"
     for label, key in (("Emitted a year", "emitted_per_year"), ("Avoided a year", "avoided_per_year")):
-        if kg := gases[key]:
-            lines.append(
-                (
-                    label,
-                    f"{number(kg['co2_kg'])} kg CO2, {number(1000 * kg['ch4_kg'])} g CH4, {number(1000 * kg['n2o_kg'])} g N2O",
-                )
-            )
-    return lines
+        if kg := result["emissions"][key]:
+            grams = f"{number(1000 * kg['ch4_kg'])} g CH4, {number(1000 * kg['n2o_kg'])} g N2O"
+            yield label, f"{number(kg['co2_kg'])} kg CO2, {grams}"
+
+
+def _years(years: float | None) -> str:
+    return "never" if years is None else counted(years, "year")
 
 
 def _checks(result: Document) -> Table:
@@ -233,75 +218,9 @@ def _alternatives(result: Document) -> Table:
         for a in result["alternatives"]
     ]
     more = "Costs more" if result["objective"] == "cost" else "NPV lost"
-    return grid("Next best, by kind", ("", "", "Initial", "Lifecycle", more, ""), rows, left=2)
-
-
-def show_inputs(document: Document) -> None:
-    inputs = document["inputs"]
-    defaults = [f"{row['key']} = {row['value']}" for row in inputs["settings"] if row["default"]]
-    show(
-        plain(f"{document['name']}: the case is sound", "bold"),
-        labelled(_input_lines(inputs, document["currency"])),
-        _input_months(inputs),
-        grid(
-            "The mean day, kW",
-            ("Hours", *map(str, range(12))),
-            [
-                (name, *map(number, inputs["mean_day_kw"][at : at + 12]))
-                for name, at in (("0-11", 0), ("12-23", 12))
-            ],
-        ),
-        labelled([("Defaults", "\n".join(defaults))]) if defaults else None,
-        labelled(
-            [
-                *(("Assumed", text) for text in inputs["notes"]),
-                *(("WARNING", text) for text in inputs["warnings"]),
-            ]
-        ),
+    return grid(
+        "Next best by kind, each within 2 % of the best of its kind",
+        ("", "", "Initial", "Lifecycle", more, ""),
+        rows,
+        left=2,
     )
-
-
-def _input_lines(inputs: Document, currency: str) -> list[tuple[str, str]]:
-    suns = {"ghi_kwh_m2": "kWh/m² horizontal", "poa_kwh_m2": "kWh/m² in plane", "pv_kwh_kwp": "kWh per kWp"}
-    load = f"{number(inputs['load_kwh'])} kWh a year, {number(inputs['load_kwh'] / 365)} a day"
-    return [
-        (
-            "Weather",
-            f"{inputs['weather_format']}{', synthetic' if inputs['synthetic_weather'] else ''}; years: {', '.join(inputs['weather_years'])}",
-        ),
-        (
-            "Site",
-            f"latitude {inputs['latitude']:g}, longitude {inputs['longitude']:g}, {number(inputs['altitude_m'])} m, UTC{inputs['utc_offset_h']:+g}",
-        ),
-        ("Clock", inputs["weather_clock"] or "local standard time"),
-        (
-            "Sun",
-            "; ".join(
-                f"{number(inputs[key])} {unit}" for key, unit in suns.items() if inputs[key] is not None
-            )
-            + " a year",
-        ),
-        ("Air", f"from {number(inputs['coldest_c'])} to {number(inputs['hottest_c'])} °C"),
-        ("Load", f"{inputs['load_format']}: {load}"),
-        ("Peak", f"{number(inputs['peak_kw'])} kW, surging to {number(inputs['surge_kw'])} kW"),
-        (
-            "Catalogue",
-            ", ".join(f"{count} {kind}" for kind, count in inputs["products"].items()) + f", in {currency}",
-        ),
-    ]
-
-
-def _input_months(inputs: Document) -> Table:
-    columns = {
-        "GHI kWh/m²/day": inputs["monthly_ghi_kwh_m2_day"],
-        "In plane kWh/m²/day": inputs["monthly_poa_kwh_m2_day"],
-        "Air °C": inputs["monthly_air_c"],
-        "Load kWh": inputs["monthly_load_kwh"],
-        "kWh/day": list(inputs["monthly_load_kwh"] / DAYS_IN_MONTH),
-    }
-    known = {name: values for name, values in columns.items() if values is not None}
-    rows = [
-        (month, *(number(values[place]) for values in known.values()))
-        for place, month in enumerate(MONTH_NAMES)
-    ]
-    return grid("", ("", *known), rows)

@@ -34,7 +34,8 @@ def number(value: float | None) -> str:
     """About three figures, without an exponent."""
     if value is None:
         return "-"
-    text = f"{value:,.{0 if abs(value) >= 99.95 else 1 if abs(value) >= 9.995 else 2 if abs(value) >= 1 else 3}f}"
+    decimals = sum(abs(value) < size for size in (99.95, 9.995, 1))
+    text = f"{value:,.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if "." in text else text
     return "0" if text == "-0" else text
 
@@ -59,6 +60,8 @@ def check_amount(check: Document, key: str, currency: str) -> str:
     """The check's "value", "limit" or "margin" with its unit."""
     if check["unit"] == "share":
         return percent(check[key])
+    if check["unit"] == "days":
+        return counted(check[key], "day")
     return f"{number(check[key])} {currency if check['unit'] == 'money' else check['unit']}".strip()
 
 
@@ -71,34 +74,26 @@ def outline(design: Document) -> str:
 def design_lines(result: Document) -> list[tuple[str, str]]:
     """The design in a few labelled lines."""
     design, details, lines = result["design"], result["details"], []
+
+    def units(count: str, product: str) -> str:
+        return f"{design[count]:,} × {design[product]}"
+
     if design["module"]:
-        array = f"{design['modules']} × {number(details['module_w'])} W, {counted(design['strings'], 'string')} of {design['modules_in_series']}"
-        lines.append(("Array", f"{array}: {number(design['pv_kwp'])} kWp of {design['module']}"))
-        lines.append(
-            (
-                "Mount",
-                f"{design['mount_units']} × {design['mount']}{_facing(details)}, on {number(details['area_m2'])} m²",
-            )
-        )
-        lines.append(("Controller", f"{design['controllers']} × {design['controller']}"))
+        modules = f"{design['modules']:,} × {number(details['module_w'])} W"
+        wiring = f"{counted(design['strings'], 'string')} of {design['modules_in_series']}"
+        lines.append(("Array", f"{modules}, {wiring}: {number(design['pv_kwp'])} kWp of {design['module']}"))
+        ground = f"on {number(details['area_m2'])} m²"
+        lines.append(("Mount", f"{units('mount_units', 'mount')}{_facing(details)}, {ground}"))
+        lines.append(("Controller", units("controllers", "controller")))
     if design["battery"]:
-        bank = f"{design['batteries']} × {design['battery']}, {counted(design['battery_strings'], 'string')} of {details['batteries_in_series']}"
-        lines.append(
-            (
-                "Battery",
-                f"{bank}: {number(design['battery_kwh'])} kWh at {design['bus_voltage_v']:g} V, {percent(design['depth_of_discharge'])} deep",
-            )
-        )
-        lines.append(
-            ("Inverter", f"{design['inverters']} × {design['inverter']}: {number(details['inverter_kw'])} kW")
-        )
+        wiring = f"{counted(design['battery_strings'], 'string')} of {details['batteries_in_series']}"
+        size = f"{number(design['battery_kwh'])} kWh at {design['bus_voltage_v']:g} V"
+        depth = f"{percent(design['depth_of_discharge'])} deep"
+        lines.append(("Battery", f"{units('batteries', 'battery')}, {wiring}: {size}, {depth}"))
+        lines.append(("Inverter", f"{units('inverters', 'inverter')}: {number(details['inverter_kw'])} kW"))
     if design["generator"]:
-        lines.append(
-            (
-                "Generator",
-                f"{design['generator']}: {number(design['generator_kw'])} kW, {details['fuel']}, {details['duty']} duty",
-            )
-        )
+        rating = f"{number(design['generator_kw'])} kW, {details['fuel']}, {details['duty']} duty"
+        lines.append(("Generator", f"{design['generator']}: {rating}"))
     if "generator_start_soc" in details:
         lines.append(("Setting", _setting(details)))
     return lines
@@ -125,8 +120,10 @@ def proof_sentence(result: Document) -> str:
     """How close to the best the design is known to be."""
     better = "cost less" if result["objective"] == "cost" else "do better"
     how = "checked hour by hour" if result["model"] == "hourly" else "on the monthly balance"
+    held = any(row["key"].startswith(("pin.", "exclude")) for row in result["inputs"]["settings"])
+    scope = "within the case's pins and exclusions" if held else "from this catalogue"
     gap = percent(max(result["gap"], 0))
     if result["status"] == "optimal":
         within = f" by more than {gap}" if result["gap"] >= 5e-6 else ""
-        return f"Optimal, {how}: no design from this catalogue can {better}{within}."
+        return f"Optimal, {how}: no design {scope} can {better}{within}."
     return f"The best found before the search stopped, {how}: another may {better} by up to {gap}."

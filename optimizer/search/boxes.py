@@ -40,7 +40,7 @@ class Boxes:
         self.array, self.bank, self.inverters, self.generator = self.sides
 
     def fixed(self) -> Floats:
-        """The cost before any use; infinite where no design has the autonomy, the battery current or the price."""
+        """The cost before any use; infinite where autonomy, battery current or budget rules all out."""
         bank, inverters, slack = self.bank, self.inverters, 1 + ROUNDING
         fits = slack * bank.high("worn_kwh") >= inverters.low("autonomy_kwh")
         fits &= slack * bank.high("discharge_kw") >= inverters.low("peak_kw")

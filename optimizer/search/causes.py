@@ -28,7 +28,10 @@ def _why_not_generator(offer: Offer) -> str:
         return ""
     largest_kw = max(genset.generator.power_kw for genset in offer.gensets)
     peak_kw = offer.case.demand.peak_kw
-    return f" No generator carries it alone: the largest gives {largest_kw:g} kW for a peak of {peak_kw:,.3g} kW, within its duty."
+    return (
+        " No generator carries the load alone within its rating and duty: "
+        f"the largest gives {largest_kw:g} kW, for a peak of {peak_kw:,.1f} kW."
+    )
 
 
 def _no_storage(offer: Offer) -> Cause | None:
@@ -53,21 +56,22 @@ def _no_storage(offer: Offer) -> Cause | None:
         power_kw = max(count * unit.power_w for count, unit in zip(counts, inverters, strict=True)) / 1000
         surge_kw = max(count * unit.surge_w for count, unit in zip(counts, inverters, strict=True)) / 1000
         return "inverter_power", (
-            f"The load peaks at {demand.peak_kw:,.4g} kW and surges to {demand.surge_kw:,.4g} kW. The inverters on offer "
-            f"give at most {power_kw:,.4g} kW and {surge_kw:,.4g} kW, and each needs a cable that suits it."
+            f"The load peaks at {demand.peak_kw:,.4g} kW and surges to {demand.surge_kw:,.4g} kW. "
+            f"The inverters on offer give at most {power_kw:,.4g} kW and {surge_kw:,.4g} kW, "
+            "and each needs a cable that suits it."
         )
     banks = [(string, counts) for bus_v in buses for string, counts in offer.bank_ranges(bus_v)]
     if not banks:
         volts = " or ".join(f"{bus_v:g}" for bus_v in buses)
         return (
             "battery",
-            f"No battery on offer makes a bank of {volts} V, as the inverters need, within its limits and the pins.",
+            f"No battery on offer makes the bank of {volts} V that the inverters need.",
         )
     most_kw = max(counts[-1] * bank.battery.max_discharge_a * bank.voltage_v for bank, counts in banks) / 1000
     if most_kw < demand.peak_kw / max(unit.efficiency for unit in inverters):
         return (
             "battery_current",
-            f"The load peaks at {demand.peak_kw:,.4g} kW before losses. The banks on offer give at most {most_kw:,.4g} kW.",
+            f"The load peaks at {demand.peak_kw:,.4g} kW before losses. No bank gives over {most_kw:,.4g} kW.",
         )
     if offer.needs_generator and not any(
         units.inverter.charger_a for v in buses for units in offer.inverter_sets(v)
@@ -97,7 +101,8 @@ def _no_array(offer: Offer) -> Cause | None:
     if not any(any(lengths) for lengths in fits):
         sun = offer.case.sun
         return "string_voltage", (
-            "No string of the modules on offer suits a controller: it must stay under the controller's voltage at "
-            f"{sun.coldest_c:.0f} °C, above the bank's at {sun.hottest_c:.0f} °C, and within its current and power."
+            "No string of the modules on offer suits a controller: it must stay under the controller's "
+            f"voltage at {sun.coldest_c:.0f} °C, above the bank's at {sun.hottest_c:.0f} °C, "
+            "and within the controller's current and power."
         )
     return None

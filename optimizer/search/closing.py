@@ -53,7 +53,7 @@ class Quest:
 
 
 class Closing:
-    """The open boxes of one bus. Each has a row in `nodes`, and its RUNNING cost and whole BOUND in `floors`."""
+    """The open boxes of one bus. Each has a row of `nodes`, and its RUNNING cost and BOUND in `floors`."""
 
     def __init__(self, space: Space, quest: Quest) -> None:
         self.space, self.quest, self.best = space, quest, quest.best
@@ -147,10 +147,10 @@ class Closing:
             unmet_kwh = totals[..., dispatch.UNMET_KWH] * failed[:, None]
             box, stage = np.unravel_index(unmet_kwh.argmax(), unmet_kwh.shape)
             profile, plants = boxes.cut_plants()
-            self.quest.memory.cuts.add(int(stage), profile[box], plants[stage][:, box])
+            self.quest.memory.cuts.add(int(stage), int(profile[box]), plants[stage][:, box])
 
     def _split(self, nodes: Ints, floors: Floats) -> tuple[Ints, Floats]:
-        """Halve each box where its bound is loosest, but get it ready to simulate before refining its arrays."""
+        """Halve each box where its bound is loosest, but make it runnable before refining its arrays."""
         boxes = Boxes(self.space, nodes)
         slack = _slack(boxes)
         spreads = [slack, *(side.spread("cost") for side in boxes.sides[1:])]

@@ -96,8 +96,8 @@ class _Doctor:
             return diagnose(free, self.effort)
         cheapest = "The cheapest" if answer.proven else "The cheapest found"
         reason = (
-            f"No design fits the budget of {budget:,.0f} {money}. {cheapest} that meets the other requirements "
-            f"costs {math.ceil(answer.value):,} {money}."
+            f"No design fits the budget of {budget:,.0f} {money}. {cheapest} that meets the other "
+            f"requirements costs {math.ceil(answer.value):,} {money}."
         )
         return Diagnosis(reason, "budget", budget, answer.value)
 

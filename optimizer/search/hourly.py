@@ -85,11 +85,8 @@ class HourlySearch:
         stage = len(demand.kwh) - 1 - int(demand.kwh[::-1].argmax())
         if not len(cuts):
             cuts.add(stage, 0, np.array([1.0, 0, 0, 1, 0]))
-        for exposure in space.arrays.exposures[:1]:
-            profile = cuts.register((exposure,), lambda exposure=exposure: exposure.envelope)
+        if space.arrays.exposures:
+            exposure, load_kwh = space.arrays.exposures[0], demand.kwh[stage]
+            profile = cuts.register((exposure,), lambda: exposure.envelope)
             for array, days in itertools.product(SEED_ARRAYS, SEED_BANKS):
-                cuts.add(
-                    stage,
-                    profile,
-                    np.array([1, 0, array * demand.kwh[stage], 0.9, days * demand.kwh[stage] / 365]),
-                )
+                cuts.add(stage, profile, np.array([1, 0, array * load_kwh, 0.9, days * load_kwh / 365]))

@@ -45,7 +45,7 @@ class Problem:
         if gainful := [
             product.name for product in self.case.catalogue.products() if pricing.unit_cost(product) < 0
         ]:
-            problem = f'At these rates the salvage of "{gainful[0]}" is worth more than its price, so more is always better.'
+            problem = f'At these rates the salvage of "{gainful[0]}" is worth more than all that it costs.'
             raise InputError(Fault("economics.salvage", problem, "Set salvage = false, or check the rates."))
         return pricing
 

@@ -132,7 +132,8 @@ class Cluster(_Elsewhere):
                 self.slots = max(self.slots, 2 * len(self.client.nthreads()))
             return super().finished()
         except (OSError, CancelledError):
-            raise InputError(Fault(self.address, "The connection to the scheduler was lost.")) from None
+            remedy = "Repeat the command with --resume, with a scheduler or without."
+            raise InputError(Fault(self.address, "The scheduler was lost.", remedy)) from None
 
     def submit(self, *call: Any) -> Future[Outcome]:
         return self.executor.submit(*call)

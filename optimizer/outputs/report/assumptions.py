@@ -132,8 +132,9 @@ def assumptions(result: Document) -> dict[str, Lines]:
 
 def _site(inputs: Document) -> Iterator[tuple[str, Cell]]:
     north, east = inputs["latitude"], inputs["longitude"]
-    place = f"{abs(north):g}° {'S' if north < 0 else 'N'}, {abs(east):g}° {'W' if east < 0 else 'E'}"
-    yield "Place", Cell(f"{place}, {number(inputs['altitude_m'])} m")
+    if north is not None:  # a file of PV output need not say where it is from
+        place = f"{abs(north):g}° {'S' if north < 0 else 'N'}, {abs(east):g}° {'W' if east < 0 else 'E'}"
+        yield "Place", Cell(f"{place}, {number(inputs['altitude_m'])} m")
     made = "synthetic" if inputs["synthetic_weather"] else ""
     yield "Weather data", Cell(inputs["weather_format"], tag=made, tone="warn")
     yield "Weather years", Cell(", ".join(inputs["weather_years"]))
