@@ -90,7 +90,7 @@ def test_one_product_at_two_prices_is_two_lines(case, table):
     [
         ("name,load.daily_kwh,requirements.budget,economics.discount_rate\nÉté,4.5,12000,0.07\n", "utf-8"),
         ("Sites 2026\n\nVillage;Daily kWh;Budget (USD);Discount rate (%)\nÉté;4,5;12.000;7\n\n", "utf-16"),
-        ('No,Site,daily_kwh,budget,discount_rate,District\n1,Été,4.5 kWh,"$12,000",7 %,North\n', "cp1252"),
+        ('No,Site,daily_kwh,budget,discount_rate,Remarks\n1,Été,4.5 kWh,"$12,000",7 %,North\n', "cp1252"),
     ],
 )
 def test_spellings_of_one_table(table, text, encoding):
@@ -124,6 +124,7 @@ def test_twelve_values_in_a_cell_or_in_twelve_columns(table):
     [
         ("daily_kwh", "4500 Wh", "not the unit"),
         ("daily_kwh (kWh/month)", "150", "not the unit"),
+        ("budget (thousands)", "12", "not the unit"),
         ("daily_kwh", "#N/A", "not a number"),
         ("budget", "€900", "Give it in USD"),
         ("fuel_price", "4 USD/gal", "not the unit"),
@@ -140,6 +141,7 @@ def test_a_doubtful_cell_fails_its_site_alone(table, column, cell, message):
     [
         ("name,load.daly_kwh,population\nA,4,300\n", '(?s)Did you mean "load.daily_kwh".*population.*info'),
         ("name,budget,requirements.budget\nA,4,5\n", "Another column"),
+        ("name,ghi_kwh_m2_day (MJ/m2/day)\nKibo,9 9 9\n", "not the unit"),
         ("name,currency\nA,EUR\n", "must share"),
         ("name,district\nA,North\n", "all sites would be alike"),
         ("name,budget\n", "0 sites"),

@@ -79,8 +79,9 @@ def _tables(sweep: Document) -> Iterator[object]:
 
 def _plane(sweep: Document, down: Document, across: Document) -> Iterator[object]:
     (key, label), points = views.measure(sweep), views.plane(sweep, down, across)
-    kinds = dict.fromkeys(views.outcome(point) for row in points for point in row if point["kind"])
+    kinds = dict.fromkeys(views.outcome(point) for row in points for point in row if point["ok"])
     letters = dict(zip(kinds, ascii_uppercase, strict=False))
+    letters |= {views.outcome(p): "!" for row in points for p in row if p["kind"] and not p["ok"]}
 
     def cell(point: Document) -> str:
         if point["kind"] is None:

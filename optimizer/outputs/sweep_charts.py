@@ -76,7 +76,7 @@ def map_figure(sweep: Document, down: Document, across: Document) -> Figure | No
     axes.pcolormesh(
         _edges(x), _edges(y), places, cmap=palette, vmin=-0.5, vmax=len(kinds) - 0.5, rasterized=True
     )
-    if costs.size <= 42:  # too few for contours to be more than a guess
+    if costs.size <= 42 and len(x) <= 10:  # too few for contours to be more than a guess
         axes.set_title(axes.get_title("left").replace("Contours", "Figures"), loc="left", fontsize="medium")
         for (row, column), cost in np.ndenumerate(costs):
             axes.text(

@@ -7,7 +7,6 @@ confirms it or brings a better design, which moves it.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any
 
 from scipy.optimize import brentq
@@ -33,7 +32,6 @@ from pvopt.studies.variant import Variant, tweaked
 MAX_ROUNDS = 15
 FUEL_REACH, TRACKER_REACH = 20, 10  # searched up to so many times the case's own price
 RATES = (0.0, 0.04, 0.08, 0.13, 0.2, 0.3, 0.5)  # probed outward from the case's own
-INFEASIBLE = "the case has no feasible design"
 Row = dict[str, Any]
 Costs = Callable[[float], tuple[float, float]]  # of the best known challenger and rival at a value
 
@@ -80,11 +78,12 @@ class _Search:
                 return -1.0 if challenger == math.inf else 1.0
             return (rival - challenger) / (abs(rival) + abs(challenger) or 1)
 
+        probe = None
         for _ in range(MAX_ROUNDS):
-            found = (
-                hard if lead(hard) >= 0 else None if lead(easy) < 0 else brentq(lead, easy, hard, rtol=1e-7)
-            )
-            probe = easy if found is None else found
+            found = _last_win(lead, easy, hard)
+            solved, probe = probe, easy if found is None else found
+            if probe == solved:
+                return found
             before = costs(probe)
             learn(probe)
             pairs = zip(before, costs(probe), strict=True)
@@ -95,6 +94,12 @@ class _Search:
 
     def row(self, name: str, value: float | None, sentence: str, **more: Any) -> Row:
         return _row(name, value, sentence, self.proven) | more
+
+
+def _last_win(lead: Callable[[float], float], easy: float, hard: float) -> float | None:
+    if lead(hard) >= 0:
+        return hard
+    return None if lead(easy) < 0 else brentq(lead, easy, hard, rtol=1e-7)
 
 
 def _row(name: str, value: float | None, sentence: str, proven: bool) -> Row:
@@ -196,50 +201,47 @@ class DiscountRate(Task):
     upward: bool
 
     def run(self, setup: Setup, case: Case) -> Outcome:
-        search, own, side = (
-            _Search(setup, setup.objective),
-            case.timeline.discount_rate,
-            "above" if self.upward else "below",
-        )
+        search, side = _Search(setup, setup.objective), "above" if self.upward else "below"
+        search.keep(search.solve(case).design)
+        own, kind = case.timeline.discount_rate, search.best(case)[1]
+        if not kind:
+            sentence = f"No discount rate {side} the case's own helps: no feasible design was found."
+            return search.row("discount_rate", None, sentence, side=side)
+        rate, other = self._flip(search, case, kind)
+        if other:
+            sentence = f"{side.capitalize()} a discount rate of {percent(rate)}, {other} beats {kind}."
+        else:
+            sentence = (
+                f"The choice stays {kind} at each discount rate tried from {percent(own)} to {percent(rate)}."
+            )
+        return search.row("discount_rate", rate if other else None, sentence, side=side, kind=other)
 
-        def rated(rate: float) -> Case:
-            return tweaked(case, "economics", discount_rate=rate, capm=None)
+    def _flip(self, search: _Search, case: Case, kind: str) -> tuple[float, str | None]:
+        """The rate and the kind that takes over there, or else the last rate tried."""
+
+        def best(rate: float, same: bool) -> tuple[float, str]:
+            return search.best(_rated(case, rate), lambda design: (design.kind == kind) == same)
 
         def learn(rate: float) -> None:
-            search.keep(search.solve(rated(rate), list(search.designs)).design)
+            search.keep(search.solve(_rated(case, rate), list(search.designs)).design)
 
-        def costs(rate: float) -> tuple[float, float]:
-            priced = rated(rate)
-            return search.best(priced, is_other)[0], search.best(priced, lambda design: design.kind == kind)[
-                0
-            ]
-
-        def is_other(design: Design) -> bool:
-            return design.kind != kind
-
-        learn(own)
-        kind, reached = search.best(case)[1], own
-        if not kind:
-            return search.row(
-                "discount_rate", None, f"No discount rate {side} the case's helps: {INFEASIBLE}.", side=side
-            )
-        rates = sorted(
-            (rate for rate in RATES if rate != own and (rate > own) == self.upward), reverse=not self.upward
-        )
-        for near, far in pairwise([own, *rates]):
+        near = case.timeline.discount_rate
+        beyond = [rate for rate in RATES if (rate > near if self.upward else rate < near)]
+        for far in beyond if self.upward else beyond[::-1]:
             try:
-                found = search.crossing(costs, learn, far, near)
+                found = search.crossing(
+                    lambda rate: (best(rate, False)[0], best(rate, True)[0]), learn, far, near
+                )
             except InputError:  # a rate so low that salvage outweighs a price
                 break
             if found is not None:
-                other = search.best(rated(found), is_other)[1]
-                sentence = f"{side.capitalize()} a discount rate of {percent(found)}, {other} beats {kind}."
-                return search.row("discount_rate", found, sentence, side=side, kind=other)
-            reached = far
-        sentence = (
-            f"The choice stays {kind} at each discount rate tried from {percent(own)} to {percent(reached)}."
-        )
-        return search.row("discount_rate", None, sentence, side=side)
+                return found, best(found, False)[1]
+            near = far
+        return near, None
+
+
+def _rated(case: Case, rate: float) -> Case:
+    return tweaked(case, "economics", discount_rate=rate, capm=None)
 
 
 def trackers(case: Case) -> list[Mount]:

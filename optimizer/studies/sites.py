@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
-from pvopt.errors import Fault, InputError
+from pvopt.errors import Fault, InputError, did_you_mean
 from pvopt.inputs import limits
 from pvopt.inputs.currencies import agreed_currency
 from pvopt.inputs.numbers import is_missing, is_number
 from pvopt.inputs.overrides import key_path, parse_value
 from pvopt.inputs.table import Table, quoted, read_table
-from pvopt.inputs.units import is_currency, parse_unit, split_header
+from pvopt.inputs.units import is_currency, parse_unit
 from pvopt.inputs.units import key as squeezed
 from pvopt.outputs.cells import original_cell
 from pvopt.studies import keys
@@ -31,6 +32,8 @@ NAMES = (
     "siteid",
 )  # the first found names the site
 SHORT = {"lat": "site.latitude", "lon": "site.longitude", "lng": "site.longitude", "long": "site.longitude"}
+WORDED = ("weather", "shape", "generator", "objective", "reference", "salvage", "exclude")
+NO_UNITS = ("", "°", "deg", "degree", "degrees", "-", "fraction", "share", "factor")
 SHARED = ("currency", "format")
 KEPT, UNSET = ("", "-", "–", "—"), "none"
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -58,7 +61,8 @@ def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
         raise InputError(Fault(table.name, f"It has {len(table):,} sites.", f"Give from 1 to {MAX_SITES:,}."))
     names = table.columns[naming] if naming is not None else [""] * len(table)
     sites = [
-        SiteRow(original_cell(name) or f"Row {row}", row) for name, row in zip(names, table.rows, strict=True)
+        SiteRow(" ".join(normalize("NFC", original_cell(name)).split()) or f"Row {row}", row)
+        for name, row in zip(names, table.rows, strict=True)
     ]
     for column, key in columns.items():
         for index, (site, value) in enumerate(zip(sites, _values(table, column, key, currency), strict=True)):
@@ -138,6 +142,9 @@ def _columns(table: Table, naming: int | None) -> dict[int, str]:
             faults.append(
                 Fault(table.where(None, column), "All sites must share this.", "Set it in the case.")
             )
+        elif keys.types_of(f"{key}.1") == {float}:  # a list's figures carry no units of their own
+            wrong = _in_unit(0, _stated_unit(header, key), key, "", False)
+            faults += [replace(wrong, where=table.where(None, column))] if isinstance(wrong, Fault) else []
         found[column] = key
     if not faults and all(key.startswith(INFO) for key in found.values()):
         remedy = "Add columns such as site.weather and load.daily_kwh."
@@ -160,11 +167,11 @@ def _is_index(table: Table, column: int) -> bool:
 
 
 def _is_remark(table: Table, column: int) -> bool:
-    """Words under a name that is like no key. Figures or files there might be meant to count."""
+    """Words under a name like no key that takes words. Figures or files there might be meant to count."""
     header = table.header[column]
     if squeezed(header) in NAMES:
         return True
-    if "." in header or _is_known(header) or keys.nearest_key(header):
+    if "." in header or _is_known(header) or did_you_mean(header, WORDED):
         return False
     return not any(
         is_number(cell) or re.search(r"\.[A-Za-z]\w{2,3}$", cell) for cell in table.columns[column]
@@ -178,7 +185,7 @@ def _values(table: Table, column: int, key: str, currency: str) -> Iterator[Any]
         yield from (_other(cell, kinds, key) if kinds else original_cell(cell) for cell in cells)
         return
     found = table.quantities(column, money=key in (keys.BUDGET, "economics.fixed_cost"))
-    stated = split_header(table.header[column])[1] if re.search(r"[)\]]$", table.header[column]) else ""
+    stated = _stated_unit(table.header[column], key)
     for index, (cell, value) in enumerate(zip(cells, found.values.tolist(), strict=True)):
         if not math.isnan(value):
             yield _in_unit(value, found.units[index] or stated, key, currency, int in kinds)
@@ -191,6 +198,14 @@ def _values(table: Table, column: int, key: str, currency: str) -> Iterator[Any]
                 "", f"{quoted(cell)} is not a number.", "Leave the cell empty to keep the case's value."
             )
             yield found.faults.get(index, gap)
+
+
+def _stated_unit(header: str, key: str) -> str:
+    """What stands in brackets after a column's name. "thousands" is no unit, but must not be dropped."""
+    found = re.search(r"[(\[]([^()\[\]]*)[)\]]$", header)
+    if not found or header == key or found[1].strip().casefold() in NO_UNITS:
+        return ""
+    return parse_unit(found[1]) or found[1]
 
 
 def _in_unit(value: float, unit: str, key: str, currency: str, whole: bool) -> float | Fault:
@@ -215,7 +230,7 @@ def _in_unit(value: float, unit: str, key: str, currency: str, whole: bool) -> f
             if is_currency(first) and MONEY.search(last)
             else "Give it in the key's own."
         )
-        return Fault("", f"{unit} is not the unit of {key}.", wanted)
+        return Fault("", f"{quoted(unit)} is not the unit of {key}.", wanted)
     return int(value) if whole and value.is_integer() else value
 
 
