@@ -21,6 +21,11 @@ MIN_PARALLEL_MM2 = 35  # thinner conductors are not laid in parallel while a thi
 MAX_UPSIZE = 3.0  # sections offered, over the cheapest that is adequate
 
 
+def ohm_per_m(cable: Cable) -> float:
+    warm = 1 + RESISTANCE_RISE_PER_K * (CONDUCTOR_C - 20)
+    return RESISTIVITY_OHM_MM2_M[cable.material] * warm / cable.section_mm2
+
+
 @dataclass(frozen=True)
 class Wire:
     """A cable, and how many of it are laid side by side for each pole."""
@@ -38,8 +43,7 @@ class Wire:
 
     @property
     def ohm_per_m(self) -> float:
-        warm = 1 + RESISTANCE_RISE_PER_K * (CONDUCTOR_C - 20)
-        return RESISTIVITY_OHM_MM2_M[self.cable.material] * warm / self.section_mm2
+        return ohm_per_m(self.cable) / self.parallel
 
 
 @dataclass(frozen=True)
@@ -63,14 +67,21 @@ class Run:
     def conductor_m(self, wire: Wire) -> float:
         return self.length_m * wire.parallel * (2 if self.phases == 1 else 4)
 
+    @property
+    def drop_per_ohm_per_m(self) -> float:
+        """A balanced three-phase run has no return current."""
+        return self.length_m * (2 if self.phases == 1 else 1) * self.current_a / self.voltage_v
+
+    @property
+    def derating(self) -> float:
+        return ambient_factor(self.ambient_c) * (1 if self.phases == 1 else THREE_LOADED)
+
     def drop(self, wire: Wire) -> float:
-        """As a share of the voltage. A balanced three-phase run has no return current."""
-        path_m = self.length_m * (2 if self.phases == 1 else 1)
-        return wire.ohm_per_m * path_m * self.current_a / self.voltage_v
+        """As a share of the voltage."""
+        return wire.ohm_per_m * self.drop_per_ohm_per_m
 
     def ampacity_a(self, wire: Wire) -> float:
-        grouping = 1 if self.phases == 1 else THREE_LOADED
-        return wire.parallel * wire.cable.ampacity_a * ambient_factor(self.ambient_c) * grouping
+        return wire.parallel * wire.cable.ampacity_a * self.derating
 
 
 def ambient_factor(ambient_c: float) -> float:
@@ -89,16 +100,15 @@ def adequate(run: Run, wire: Wire, max_drop: float) -> bool:
 def wires(run: Run, cables: Sequence[Cable], max_drop: float) -> list[Wire]:
     """Adequate wires, cheapest first, each dearer one losing less than the one before."""
     thickest_mm2 = max((cable.section_mm2 for cable in cables), default=0)
-    found = []
+    most_ohm_per_m = max_drop / max(run.drop_per_ohm_per_m, 1e-12)
+    least_a, found = run.fuse_a / run.derating, []
     for cable in cables:
-        single = Wire(cable)
-        least = max(1, math.ceil(max(run.drop(single) / max_drop, run.fuse_a / run.ampacity_a(single))))
+        least = max(1, math.ceil(max(ohm_per_m(cable) / most_ohm_per_m, least_a / cable.ampacity_a)))
         most = MAX_PARALLEL if cable.section_mm2 >= min(MIN_PARALLEL_MM2, thickest_mm2) else 1
         # More side by side than it takes is offered only where no thicker cable does that job.
         upto = min(most, 2 * least if least > 1 and cable.section_mm2 == thickest_mm2 else least)
         if cable.section_mm2 >= run.min_section_mm2:
             found += [Wire(cable, count) for count in range(least, upto + 1)]
-    found = [wire for wire in found if adequate(run, wire, max_drop)]
     fewest = min((wire.parallel for wire in found), default=1)
     found = [w for w in found if w.parallel == fewest or w.cable.section_mm2 == thickest_mm2]
     offered: list[Wire] = []

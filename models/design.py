@@ -100,7 +100,7 @@ class Design:
         """Such as "PV + lithium + generator"."""
         parts = []
         if self.array:
-            parts.append("tracked PV" if self.array.mount.kind.endswith("_axis") else "PV")
+            parts.append("tracked PV" if self.array.orientation.tracked else "PV")
         if self.bank:
             parts.append(self.bank.battery.chemistry)
         if self.genset:

@@ -75,6 +75,11 @@ def _packed(rows: Floats) -> np.ndarray:
     return blocks
 
 
+def _lanes(count: int) -> int:
+    """A few idle lanes cost less than running the odd ones singly."""
+    return count if count < 3 else -(-count // 8) * 8
+
+
 def _by_lane(blocks: np.ndarray) -> Floats:
     by_field = blocks.view(np.float64).reshape(len(blocks), hour.BLOCK.itemsize // (8 * LANES), LANES)
     return by_field[:, : len(FIELDS)].transpose(0, 2, 1)
@@ -89,7 +94,9 @@ def _advanced(rows: Floats, starts: Ints, profiles: Floats, load_kw: Floats) -> 
     blocks = _packed(rows)
     for name in SUMS:
         blocks[name] = 0
-    hour.run_days(blocks, len(rows), starts, profiles.reshape(-1), load_kw)
+    hour.run_days(
+        blocks, _lanes(len(rows)), np.resize(starts, len(blocks) * LANES), profiles.reshape(-1), load_kw
+    )
     return _unpacked(blocks, len(rows))
 
 
@@ -135,7 +142,7 @@ def _reserve(plants: np.ndarray, loads_kw: Floats) -> Floats:
         )
         if len(small):
             blocks = _packed(_rows(now[small], share[small]))
-            hour.owed_at_most(blocks, len(small), load_kw)
+            hour.owed_at_most(blocks, _lanes(len(small)), load_kw)
             rows = _unpacked(blocks, len(small))
             share[small] = np.maximum(share[small], rows[:, _AT["drawn_kwh"]] / rows[:, _AT["usable_kwh"]])
     return np.minimum(np.ceil(100 * share) / 100, 1)

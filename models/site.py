@@ -64,6 +64,10 @@ class Orientation:
     tilts_deg: tuple[float, ...]
     azimuth_deg: float
 
+    @property
+    def tracked(self) -> bool:
+        return self.kind.endswith("_axis")
+
 
 @dataclass(frozen=True, eq=False)
 class Weather:

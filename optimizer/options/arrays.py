@@ -230,34 +230,34 @@ class Arrays:
 
     def least_price(self, exposure: Exposure, size_kw: Floats, key: str) -> Floats:
         """A floor under the "cost" or "outlay" of arrays of this size or more, as if parts were divisible."""
-        offer, pricing, columns = self.offer, self.pricing, self.table
-        unit = pricing.unit_cost if key == "cost" else pricing.unit_outlay
-        with np.errstate(divide="ignore", invalid="ignore"):
-            per_mount = [
-                (unit(mount) + (key == "cost") * self.labour(mount, exposure.orientation))
-                / self.per_unit[mount.name]
-                for mount in offer.facings[exposure.orientation]
+        unit = self.pricing.unit_cost if key == "cost" else self.pricing.unit_outlay
+        per_module = np.full(len(self.offer.modules), np.inf)
+        for mount in self.offer.facings[exposure.orientation]:
+            price, carried = (
+                unit(mount) + (key == "cost") * self.labour(mount, exposure.orientation),
+                self.per_unit[mount.name],
+            )
+            per_module = np.minimum(per_module, np.where(carried > 0, price / np.maximum(carried, 1), np.inf))
+        per_string, owned = self._divisible[key]
+        per_kw = (per_string + self.table["length"] * per_module[self.module]) / self.table["kw"]
+        return np.maximum(per_kw[self.table["pwm"] == (exposure.kind == "pwm")].min() * size_kw - owned, 0)
+
+    @cached_property
+    def _divisible(self) -> dict[str, tuple[Floats, float]]:
+        """For "cost" and "outlay": a string with its share of a controller, and the most that stock saves."""
+        offer, pricing, columns, found = self.offer, self.pricing, self.table, {}
+        stock = [p for p in (*offer.modules, *offer.controllers, *offer.mounts) if pricing.owned(p)]
+        prices = {"cost": (pricing.unit_cost, pricing.owned_saving), "outlay": (pricing.unit_outlay,) * 2}
+        for key, (unit, saving) in prices.items():
+            modules = columns["length"] * np.array([unit(module) for module in offer.modules])[self.module]
+            controller = np.array([unit(each) for each in offer.controllers])[
+                columns["controller"].astype(int)
             ]
-        per_module = np.nan_to_num(per_mount, nan=np.inf, posinf=np.inf).min(axis=0) + [
-            unit(module) for module in offer.modules
-        ]
-        per_controller = (
-            np.array([unit(c) for c in offer.controllers])[columns["controller"].astype(int)]
-            + columns[f"link_{key}"]
-        )
-        per_string = (
-            columns["length"] * per_module[self.module]
-            + columns[f"wire_{key}"]
-            + per_controller / columns["fits"]
-        )
-        per_kw = (per_string / columns["kw"])[columns["pwm"] == (exposure.kind == "pwm")].min()
-        saving = pricing.owned_saving if key == "cost" else pricing.unit_outlay
-        owned = sum(
-            pricing.owned(p) * max(saving(p), 0)
-            for p in (*offer.modules, *offer.controllers, *offer.mounts)
-            if pricing.owned(p)
-        )
-        return np.maximum(per_kw * size_kw - owned, 0)
+            per_string = (
+                modules + columns[f"wire_{key}"] + (controller + columns[f"link_{key}"]) / columns["fits"]
+            )
+            found[key] = per_string, sum(pricing.owned(p) * max(saving(p), 0) for p in stock)
+        return found
 
 
 def _spread(rows: Ints, counts: Ints) -> tuple[Ints, Ints]:

@@ -36,6 +36,7 @@ class Pricing:
         self._capital = timeline.prices * (discount - tax * timeline.depreciation @ discount)
         self._at_start = self._capital[0] * (1 if goal == "outlay" else 1 - economics.subsidy_fraction)
         self._renewals: dict[float, float] = {}
+        self._unit_costs: dict[tuple[float, float, float], float] = {}
 
         self.annuity = float(self._expense[1:].sum())
         self.capital_annuity = float(self._capital[1:].sum())
@@ -79,15 +80,15 @@ class Pricing:
 
     def unit_cost(self, product: Product) -> float:
         """One more unit, bought now and kept to its calendar life."""
-        economics = self.case.economics
-        yearly = product.upkeep_per_year + product.price * (
-            economics.insurance_fraction + economics.upkeep_fraction
-        )
-        return (
-            self._at_start * self.unit_outlay(product)
-            + self.annuity * yearly
-            + product.price * self.calendar_renewals(product)
-        )
+        key = product.price, product.upkeep_per_year, product.life_years
+        if key not in self._unit_costs:
+            economics = self.case.economics
+            yearly = product.upkeep_per_year + product.price * (
+                economics.insurance_fraction + economics.upkeep_fraction
+            )
+            later = self.annuity * yearly + product.price * self.calendar_renewals(product)
+            self._unit_costs[key] = float(self._at_start * self.unit_outlay(product) + later)
+        return self._unit_costs[key]
 
     def unit_outlay(self, product: Product) -> float:
         return product.price * (1 + self.case.economics.installation_fraction)

@@ -219,7 +219,7 @@ def _alternatives(result: Document) -> Table:
     ]
     more = "Costs more" if result["objective"] == "cost" else "NPV lost"
     return grid(
-        "Next best by kind, each within 2 % of the best of its kind",
+        "Next best, by kind",
         ("", "", "Initial", "Lifecycle", more, ""),
         rows,
         left=2,

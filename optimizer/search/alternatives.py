@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from pvopt.search.answer import Answer
 from pvopt.search.array_tree import STILL, TRACKED
+from pvopt.search.closing import Best
 from pvopt.search.effort import Effort
 from pvopt.search.hourly import ALONE, HourlySearch
 from pvopt.search.space import Kind, kind_of
-
-GAP = 0.02  # they are for comparison, so a looser proof will do
 
 
 def other_kinds(winner: Kind) -> Iterator[tuple[str, Callable[[Kind], bool]]]:
@@ -32,11 +31,18 @@ def other_kinds(winner: Kind) -> Iterator[tuple[str, Callable[[Kind], bool]]]:
 def with_alternatives(
     search: HourlySearch, winner: Answer, gap: float, effort: Effort
 ) -> tuple[Answer, dict[str, Answer]]:
-    """The winner, and the others by label, cheapest first. Kinds with no feasible design are left out."""
+    """The winner, and the others by label, cheapest first. Kinds with no feasible design are left out.
+
+    Each is sought on the winner's bus, which is several times quicker, and on the others if that has none.
+    """
     assert winner.design
     found = {}
     for label, wanted in other_kinds(kind_of(winner.design)):
-        if not effort.stopped and (answer := search.best(max(gap, GAP), effort, wanted)).design:
+        answer = Answer()
+        for bus_v in dict.fromkeys([winner.design.bus_voltage_v or None, None]):
+            if not answer.design and not effort.stopped:
+                answer = search.best(Best(gap, winner.value), effort, wanted, bus_v=bus_v)
+        if answer.design:
             if answer.value < winner.value:  # it lay within the gap
                 bound = min(winner.lower_bound, answer.value)
                 return with_alternatives(

@@ -67,7 +67,7 @@ def _add_envelopes(tree: Tree, stages: range) -> None:
 
 
 def _family(exposure: Exposure) -> int:
-    return 2 * (TRACKED if exposure.orientation.kind.endswith("_axis") else STILL) + (exposure.kind == "pwm")
+    return 2 * (TRACKED if exposure.orientation.tracked else STILL) + (exposure.kind == "pwm")
 
 
 def _shared(arrays: Arrays, place: int, cuts: Cuts) -> dict[str, float]:

@@ -9,14 +9,14 @@ import numpy as np
 from pvopt.models import dispatch
 from pvopt.models.checks import ROUNDING
 from pvopt.models.generator import fuel_l
-from pvopt.models.records import Floats
+from pvopt.models.records import HOURS, Floats
 from pvopt.options.pricing import Pricing
 from pvopt.search.boxes import Boxes
 from pvopt.search.cuts import Cuts
 from pvopt.search.wear import WearFloors
 
 # A rule-based controller is not strictly monotone: with less sun, a start may happen to fall better. A
-# weaker array or cable is assumed to spare the generator at most this share of its use.
+# weaker array, or more loss, is assumed to spare the generator at most this share of its use.
 LUCK = 0.01
 SLACK = 1 + ROUNDING
 
@@ -92,7 +92,7 @@ class Bounds:
         spared_kwh = mean @ ((1 - kept) * totals[dispatch.GENERATOR_KWH])
         shed_kwh = mean @ shed_kwh / boxes.bank.low("discharge_efficiency")
         less_kwh = array.high("kwh_0") * np.where(array.high("tier_kw") > 0, 1, array.high("slack"))
-        less_kwh += inverters.spread("bus_factor") * self.load_kwh.max()
+        less_kwh += inverters.spread("bus_factor") * self.load_kwh.max() + HOURS * inverters.spread("idle_kw")
         drawn_kwh = mean @ totals[dispatch.DRAWN_KWH] - spared_kwh - np.minimum(shed_kwh, 2 * less_kwh)
         return self._battery_wear(boxes, drawn_kwh, less_kwh * boxes.has_generator)
 

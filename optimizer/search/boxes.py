@@ -51,9 +51,15 @@ class Boxes:
         return np.where(fits, cost, np.inf)
 
     @cached_property
+    def charges_alike(self) -> np.ndarray:
+        """Whether the inverters differ only in their losses: they are one set, or no charger is a limit."""
+        ample = self.inverters.low("charger_kw") >= self.generator.high("charging_kw")
+        return ample | (self.inverters.spread("set") == 0)
+
+    @cached_property
     def runnable(self) -> np.ndarray:
-        """Whether the box's designs differ only in their arrays and cables."""
-        return self.bank.leaf & self.generator.leaf & (self.inverters.spread("set") == 0)
+        """Whether the box's designs differ only in how much sun they get and how much of it they lose."""
+        return self.bank.leaf & self.generator.leaf & self.charges_alike
 
     @cached_property
     def single(self) -> np.ndarray:

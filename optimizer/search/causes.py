@@ -71,7 +71,7 @@ def _no_storage(offer: Offer) -> Cause | None:
     if most_kw < demand.peak_kw / max(unit.efficiency for unit in inverters):
         return (
             "battery_current",
-            f"The load peaks at {demand.peak_kw:,.4g} kW before losses. No bank gives over {most_kw:,.4g} kW.",
+            f"The peak is {demand.peak_kw:,.4g} kW before losses. No bank gives over {most_kw:,.4g} kW.",
         )
     if offer.needs_generator and not any(
         units.inverter.charger_a for v in buses for units in offer.inverter_sets(v)

@@ -17,9 +17,10 @@ from pvopt.search.space import ARRAY, INVERTERS, Kind, Space
 
 BATCH = 3000  # boxes a round, for one weather year: few enough to stop promptly
 BEAM = 24
-SMALL_BATCH = 150  # below this, a round's overhead outweighs its work, so boxes are split again at once
+SMALL_BATCH = 200  # below this, a round's overhead outweighs its work, so boxes are split again at once
 NARROW = 0.12  # a box is worth simulating once its arrays' slack is under this share of its bound
 ROUNDS_BETWEEN_DIVES = 10
+EXTRA_GAP = 0.1  # how closely it is proven what a runner-up costs more than the winner
 RUNNING, BOUND = range(2)
 
 
@@ -28,13 +29,16 @@ class Best:
     """The best design so far, and the least bound among the boxes that were set aside."""
 
     gap: float
+    rival: float = math.inf  # a better design of another kind, where this is the best of the rest
     design: Design | None = None
     value: float = math.inf
     set_aside: float = math.inf
 
     @property
     def cutoff(self) -> float:
-        return self.value - self.gap * abs(self.value) if self.design else math.inf
+        if self.design is None:
+            return math.inf
+        return self.value - max(self.gap * abs(self.value), EXTRA_GAP * (self.value - self.rival))
 
     def offer(self, design: Design, value: float) -> None:
         if value < self.value:
@@ -154,13 +158,13 @@ class Closing:
         boxes = Boxes(self.space, nodes)
         slack = _slack(boxes)
         spreads = [slack, *(side.spread("cost") for side in boxes.sides[1:])]
-        spreads[INVERTERS] *= np.where(boxes.runnable, 3, 1)  # cables: few to try, and never simulated away
+        spreads[INVERTERS] *= np.where(boxes.inverters.spread("set") == 0, 3, 1)  # few cables to try
         urge = np.array(
             [np.where(side.leaf, -1, spread) for side, spread in zip(boxes.sides, spreads, strict=True)]
         )
         hurry = (slack <= NARROW * np.abs(floors[:, BOUND])) & ~boxes.runnable
         urge[ARRAY, hurry] = -1
-        urge[INVERTERS, hurry & (boxes.inverters.spread("set") == 0)] = -1
+        urge[INVERTERS, hurry & boxes.charges_alike] = -1
         which = urge.argmax(axis=0)
         child = np.choose(which, [side.tree.child[side.nodes] for side in boxes.sides])
         rows = np.flatnonzero(child >= 0)

@@ -39,18 +39,23 @@ class HourlySearch:
 
     def best(
         self,
-        gap: float,
+        best: Best,
         effort: Effort,
         wanted: Callable[[Kind], bool] = lambda kind: True,
         starts: Iterable[Design] = (),
+        bus_v: float | None = None,
     ) -> Answer:
-        """`starts` are designs on offer that are likely to be good."""
-        best = Best(gap)
+        """`best` says how close the proof must come.
+
+        `starts` are designs on offer that are likely to be good. `bus_v` keeps to one bus.
+        """
         alone = self.pricing.best_alone(self.offer.generators_alone) if wanted(ALONE) else None
         for design in filter(None, [alone, *starts]):
             best.offer(design, self.pricing.judge(design))
         quest, closings, floors = Quest(wanted, best, self._bounds, self.memory, effort), [], []
         for space in self.spaces:
+            if bus_v not in (None, space.bus_v) or not any(map(wanted, space.kinds())):
+                continue
             floor = space.floor + self.pricing.constant
             if floor >= best.cutoff or (effort.stopped and best.design and best.design.bank):
                 floors.append(floor)

@@ -31,9 +31,13 @@ class Memory:
         rows = np.array([remembered.setdefault(key, len(remembered)) for key in keys])
         new_rows, new = np.unique(rows, return_index=True)
         new = new[new_rows >= known]
+        # Plants of like size need their generators in the same hours, so their block is quiet in the others.
+        order = np.lexsort((plants["capacity_kwh"][new, 0], plants["setpoint"][new, 0] > 0))
         try:
-            found = dispatch.simulate(plants[new], profile[new], self.cuts.profiles, self.cuts.loads_kw)
-            self._totals[known : len(remembered)] = found
+            found = dispatch.simulate(
+                plants[new[order]], profile[new[order]], self.cuts.profiles, self.cuts.loads_kw
+            )
+            self._totals[known + order] = found
         except BaseException:
             remembered.clear()  # or keys would point at rows that were never filled
             raise

@@ -13,6 +13,7 @@ from pvopt.models.settings import Model
 from pvopt.options.offer import Offer
 from pvopt.options.pricing import Goal, Pricing
 from pvopt.search.answer import Answer
+from pvopt.search.closing import Best
 from pvopt.search.effort import Effort
 from pvopt.search.hourly import HourlySearch
 from pvopt.search.memory import Memory
@@ -62,7 +63,7 @@ class Problem:
         effort = effort or Effort()
         try:
             if self.model == "hourly":
-                return self.hourly.best(gap, effort, starts=starts)
+                return self.hourly.best(Best(gap), effort, starts=starts)
             from pvopt.milp.solve import best_monthly  # Pyomo takes a while to import
 
             return best_monthly(self.offer, self.pricing, gap, effort)

@@ -3,6 +3,7 @@
 A box is a node of each, and stands for every design that takes one option from below each of the four.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -36,7 +37,7 @@ class Kind(NamedTuple):
 
 
 def kind_of(design: Design) -> Kind:
-    array = NO_ARRAY if not design.array else TRACKED if design.array.mount.kind.endswith("_axis") else STILL
+    array = NO_ARRAY if not design.array else TRACKED if design.array.orientation.tracked else STILL
     return Kind(array, design.bank.battery.chemistry if design.bank else "", design.genset is not None)
 
 
@@ -56,16 +57,28 @@ class Space:
     @cached_property
     def floor(self) -> float:
         """The cheapest inverters and bank alone cost this much; infinite where the bus has none."""
-        pricing = self.pricing
+        pricing, demand = self.pricing, self.offer.case.demand
+        least_kwh = self.offer.case.requirements.autonomy_days * demand.design_day_kwh
         inverters = (pricing.cost(units.inverter, units.count) for units, _ in self._conversions)
-        banks = (
-            pricing.cost(string.battery, string.in_series * counts[0]) for string, counts in self._ranges
-        )
-        return (
-            min(inverters, default=math.inf) + min(banks, default=math.inf)
-            if self._generator_flags
-            else math.inf
-        )
+        banks = []
+        for string, counts in self._ranges:
+            unit, lives = string.battery, np.array(1 / string.battery.life_years)
+            count = max(
+                counts[0],
+                math.ceil(least_kwh / (string.kwh * string.depth_of_discharge * (1 - unit.fade)) - 1e-9),
+            )
+            least_wear = unit.price * (self._wear.at_least(lives) - pricing.calendar_renewals(unit))
+            if count in counts:
+                banks.append(
+                    pricing.cost(unit, count * string.in_series) + counts[-1] * string.in_series * least_wear
+                )
+        return float(min(inverters, default=math.inf) + min(banks, default=math.inf))
+
+    def kinds(self) -> Iterator[Kind]:
+        """Those that it may hold, known before any tree is planted."""
+        arrays = {NO_ARRAY} | {TRACKED if facing.tracked else STILL for facing in self.offer.facings}
+        chemistries = {string.battery.chemistry for string, _ in self._ranges}
+        return itertools.starmap(Kind, itertools.product(arrays, chemistries, self._generator_flags))
 
     @cached_property
     def arrays(self) -> Arrays:

@@ -1,0 +1,73 @@
+"""What the proof's assumptions cost: the search against brute force, and stages against every year."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+from timing import example
+
+from pvopt.models import demand
+from pvopt.models.evaluation import Evaluation
+from pvopt.options import arrays
+from pvopt.search import bounds
+from pvopt.search.optimise import Problem
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from small_cases import brute_force, random_case
+
+CASES = 150
+
+
+def against_brute_force() -> None:
+    """Larger cases than the tests', with other seeds, at a gap of 0."""
+    misses: dict[str, list[float]] = {"as shipped": [], "weaker arrays always dropped": []}
+    for seed in range(1000, 1000 + CASES):
+        case = random_case(seed, richer=seed % 3 == 0)
+        if (truth := brute_force(case)) is not None:
+            for found, keep_all in zip(misses.values(), (arrays.KEEP_ALL, 0), strict=True):
+                problem = Problem(case, case.settings.objective)
+                with patch.object(arrays, "KEEP_ALL", keep_all):
+                    value = problem.optimise(gap=0).value
+                found.append(
+                    value / (problem.pricing.full_earnings - truth if problem.goal == "npv" else truth) - 1
+                )
+    for label, found in misses.items():
+        missed = np.count_nonzero(np.array(found) > 1e-9)
+        print(f"{label}: {missed} of {len(found)} cases missed, by at most {100 * max(*found, 0):.3f} %")
+
+
+def on_the_whole_catalogue() -> None:
+    """No array dropped, and five times the allowance for luck."""
+    for name, fuel_price in (("house", 1.2), ("house", 0.4), ("village", 1.2)):
+        case = example(name, economics__fuel_price=fuel_price, requirements__autonomy_days=0)
+        usual = Problem(case).optimise(gap=0).value
+        with patch.object(arrays, "KEEP_ALL", 10**6), patch.object(bounds, "LUCK", 5 * bounds.LUCK):
+            careful = Problem(case).optimise(gap=0).value
+        print(
+            f"{name}, fuel at {fuel_price}: a more careful search gains {100 * (1 - careful / usual):.3f} %"
+        )
+
+
+def against_every_year() -> None:
+    """The optimum with each project year simulated, and the battery fading anew after each replacement."""
+    for name, growth in (("house", 0), ("village", 0), ("village", 0.04)):
+        case = example(name, load__growth_rate=growth)
+        staged, years = Evaluation(case, Problem(case).optimise().design), case.economics.years
+        lives_per_year = next(a.lives_per_year for a in staged.assets if a.component == "batteries")
+        with patch.object(demand, "_stage_years", lambda *_, years=years: np.arange(1, years + 1)):
+            yearly = replace(case)
+            yearly.demand.wear = (np.arange(years) + 0.5) * lives_per_year % 1
+        error = staged.flows.lifecycle_cost / Evaluation(yearly, staged.design).flows.lifecycle_cost - 1
+        print(f"{name}, growth {growth:g}: {len(case.demand.kwh)} stages err by {100 * error:+.2f} %")
+
+
+def main() -> None:
+    against_every_year()
+    on_the_whole_catalogue()
+    against_brute_force()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""Time and memory with ten times the products, and with ten years of weather. Each has its own process."""
+
+import multiprocessing
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from timing import best_seconds, example, solve_afresh
+
+from pvopt.models.case import Case
+from pvopt.models.products import KINDS, Product
+from pvopt.models.sun import Sun
+
+# What grows with a product's size, by kind.
+SIZES = {
+    "modules": ("power_w", "isc_a", "imp_a", "area_m2"),
+    "batteries": ("capacity_ah", "max_charge_a", "max_discharge_a"),
+    "controllers": ("max_charge_a", "max_isc_a"),
+    "inverters": ("power_w", "surge_w", "idle_w", "charger_a"),
+    "generators": ("power_kw", "no_load_l_per_h"),
+    "mounts": ("capacity_m2",),
+    "cables": ("section_mm2", "ampacity_a"),
+}
+
+
+def more_products(case: Case) -> Case:
+    """Nine rivals for each product, within 15 % of its size and 10 % of its price for that size."""
+    rng = np.random.default_rng(0)
+
+    def rival(product: Product, kind: str, number: int) -> Product:
+        size = rng.uniform(0.85, 1.15)
+        changes = {name: getattr(product, name) * size for name in SIZES[kind]}
+        if kind == "modules":
+            changes["power_coeff_per_k"] = product.power_coeff_per_k * rng.uniform(0.9, 1.1)
+        price = product.price * size * rng.uniform(0.9, 1.1)
+        return product.model_copy(update=changes | {"name": f"{product.name} #{number}", "price": price})
+
+    tables = {kind: getattr(case.catalogue, kind) for kind in KINDS}
+    grown = {
+        kind: (*table, *(rival(p, kind, n) for p in table for n in range(9)))
+        for kind, table in tables.items()
+    }
+    return replace(case, catalogue=replace(case.catalogue, **grown))
+
+
+def more_years(case: Case) -> Case:
+    """The year ten times, with the days of each week in another order."""
+    rng, weather = np.random.default_rng(0), case.weather
+    days = np.concatenate([np.argsort(np.arange(365) // 7 + rng.random(365)) for _ in range(10)])
+    names = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "air_c", "wind_m_s")
+    series = {name: getattr(weather, name).reshape(365, 24)[days].ravel() for name in names}
+    return replace(
+        case, sun=Sun(replace(weather, **series, year_labels=tuple("ABCDEFGHIJ")), case.settings.site)
+    )
+
+
+def measured(name: str, grow: str) -> tuple[float, float, float]:
+    case = example(name)
+    solve_afresh(case)
+    usual = best_seconds(partial(solve_afresh, case))
+    grown = best_seconds(partial(solve_afresh, GROWTHS[grow](case)), 2)
+    return usual, grown, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+GROWTHS = {"ten times the products": more_products, "ten years of weather": more_years}
+
+
+def main() -> None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        for name in ("house", "village"):
+            for grow in GROWTHS:
+                usual, grown, peak_mb = pool.submit(measured, name, grow).result()
+                print(f"{name}, {grow}: {grown:.2f} s, {grown / usual:.1f} times as long; {peak_mb:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
