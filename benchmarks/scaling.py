@@ -25,15 +25,15 @@ SIZES = {
 }
 
 
-def more_products(case: Case) -> Case:
-    """Nine rivals for each product, within 15 % of its size and 10 % of its price for that size."""
+def more_products(case: Case, spread: float = 0.15) -> Case:
+    """Nine rivals for each product, within `spread` of its size and 10 % of its price for that size."""
     rng = np.random.default_rng(0)
 
     def rival(product: Product, kind: str, number: int) -> Product:
-        size = rng.uniform(0.85, 1.15)
+        size = 1 + rng.uniform(-spread, spread)
         changes = {name: getattr(product, name) * size for name in SIZES[kind]}
         if kind == "modules":
-            changes["power_coeff_per_k"] = product.power_coeff_per_k * rng.uniform(0.9, 1.1)
+            changes["power_coeff_per_k"] = product.power_coeff_per_k * (1 + rng.uniform(-spread, spread))
         price = product.price * size * rng.uniform(0.9, 1.1)
         return product.model_copy(update=changes | {"name": f"{product.name} #{number}", "price": price})
 
@@ -60,11 +60,15 @@ def measured(name: str, grow: str) -> tuple[float, float, float]:
     case = example(name)
     solve_afresh(case)
     usual = best_seconds(partial(solve_afresh, case))
-    grown = best_seconds(partial(solve_afresh, GROWTHS[grow](case)), 2)
+    grown = best_seconds(partial(solve_afresh, GROWTHS[grow](case)), 1)
     return usual, grown, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-GROWTHS = {"ten times the products": more_products, "ten years of weather": more_years}
+GROWTHS = {
+    "ten times the products, at other prices": partial(more_products, spread=0),
+    "ten times the products, of other sizes too": more_products,
+    "ten years of weather": more_years,
+}
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from pvopt.models import battery, strings, wiring
-from pvopt.models.cables import MAX_PARALLEL, Run, Wire, wires
+from pvopt.models.cables import MAX_PARALLEL, Run, Wire
 from pvopt.models.case import Case
 from pvopt.models.design import Array, Bank, Design, Genset, Inverters, Layout
 from pvopt.models.evaluation import Evaluation
@@ -160,7 +160,7 @@ def _wire(case: Case, wanted: DesignSettings, name: RunName, run: Run) -> Wire:
     if not cables:
         raise DesignError("The catalogue has no cables.")
     thickest = Wire(max(cables, key=lambda cable: cable.section_mm2), MAX_PARALLEL)
-    return next(iter(wires(run, cables, case.requirements.max_voltage_drop)), thickest)
+    return next(iter(case.wires(run)), thickest)
 
 
 def _bank(case: Case, wanted: DesignSettings, bus_v: float) -> Bank:

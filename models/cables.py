@@ -19,6 +19,7 @@ FUSES_A = (
 MAX_PARALLEL = 12
 MIN_PARALLEL_MM2 = 35  # thinner conductors are not laid in parallel while a thicker one is on sale
 MAX_UPSIZE = 3.0  # sections offered, over the cheapest that is adequate
+MIN_UPSIZE = 1.24  # and over the one before: the least step between standard sizes
 
 
 def ohm_per_m(cable: Cable) -> float:
@@ -97,22 +98,44 @@ def adequate(run: Run, wire: Wire, max_drop: float) -> bool:
     )
 
 
-def wires(run: Run, cables: Sequence[Cable], max_drop: float) -> list[Wire]:
-    """Adequate wires, cheapest first, each dearer one losing less than the one before."""
-    thickest_mm2 = max((cable.section_mm2 for cable in cables), default=0)
-    most_ohm_per_m = max_drop / max(run.drop_per_ohm_per_m, 1e-12)
-    least_a, found = run.fuse_a / run.derating, []
-    for cable in cables:
-        least = max(1, math.ceil(max(ohm_per_m(cable) / most_ohm_per_m, least_a / cable.ampacity_a)))
-        most = MAX_PARALLEL if cable.section_mm2 >= min(MIN_PARALLEL_MM2, thickest_mm2) else 1
-        # More side by side than it takes is offered only where no thicker cable does that job.
-        upto = min(most, 2 * least if least > 1 and cable.section_mm2 == thickest_mm2 else least)
-        if cable.section_mm2 >= run.min_section_mm2:
-            found += [Wire(cable, count) for count in range(least, upto + 1)]
-    fewest = min((wire.parallel for wire in found), default=1)
-    found = [w for w in found if w.parallel == fewest or w.cable.section_mm2 == thickest_mm2]
-    offered: list[Wire] = []
-    for wire in sorted(found, key=lambda wire: (wire.parallel * wire.cable.price, wire.ohm_per_m)):
-        if not offered or offered[0].ohm_per_m / MAX_UPSIZE <= wire.ohm_per_m < offered[-1].ohm_per_m:
-            offered.append(wire)
-    return offered
+class Wires:
+    """The wires that a table of cables offers."""
+
+    def __init__(self, cables: Sequence[Cable], max_drop: float) -> None:
+        self._max_drop = max_drop
+        self._singles = sorted(
+            ((c.price, ohm_per_m(c), c.ampacity_a, Wire(c)) for c in cables), key=lambda row: row[:2]
+        )
+        self._thickest_mm2 = max((cable.section_mm2 for cable in cables), default=0)
+
+    def __call__(self, run: Run) -> list[Wire]:
+        """Adequate wires, cheapest first, each dearer one losing clearly less than the one before."""
+        most_ohm, least_a = self._max_drop / max(run.drop_per_ohm_per_m, 1e-12), run.fuse_a / run.derating
+        found = [
+            (ohm, wire)
+            for _, ohm, ampacity_a, wire in self._singles
+            if ohm <= most_ohm and ampacity_a >= least_a and wire.cable.section_mm2 >= run.min_section_mm2
+        ]
+        offered: list[tuple[float, Wire]] = []
+        for ohm, wire in found or self._side_by_side(most_ohm, least_a, run.min_section_mm2):
+            if not offered or offered[0][0] / MAX_UPSIZE <= ohm <= offered[-1][0] / MIN_UPSIZE:
+                offered.append((ohm, wire))
+        return [wire for _, wire in offered]
+
+    def _side_by_side(self, most_ohm: float, least_a: float, least_mm2: float) -> list[tuple[float, Wire]]:
+        """Where no one cable will do: the fewest in parallel, or up to twice as many of the thickest."""
+        needed = {
+            wire.cable: math.ceil(max(ohm / most_ohm, least_a / ampacity_a, least_mm2 / wire.section_mm2))
+            for _, ohm, ampacity_a, wire in self._singles
+            if wire.section_mm2 >= min(MIN_PARALLEL_MM2, self._thickest_mm2)
+        }
+        fewest = min(needed.values(), default=0)
+        found = [
+            Wire(cable, count)
+            for cable, least in needed.items()
+            for count in range(
+                least, min(2 * least if cable.section_mm2 == self._thickest_mm2 else fewest, MAX_PARALLEL) + 1
+            )
+        ]
+        found.sort(key=lambda wire: (wire.parallel * wire.cable.price, wire.ohm_per_m))
+        return [(wire.ohm_per_m, wire) for wire in found]

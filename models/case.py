@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from pvopt.models.cables import Wires
 from pvopt.models.demand import Demand
 from pvopt.models.economics import Timeline
 from pvopt.models.load import Load
@@ -44,3 +45,7 @@ class Case:
     @cached_property
     def timeline(self) -> Timeline:
         return Timeline(self.economics)
+
+    @cached_property
+    def wires(self) -> Wires:
+        return Wires(self.catalogue.cables, self.requirements.max_voltage_drop)

@@ -1,11 +1,9 @@
 """A generator's duty class, fuel line and emissions."""
 
 import math
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from pvopt.models.records import Floats
-
-Number = TypeVar("Number", float, Floats)
+from pvopt.models.records import Floats, Number
 
 SURGE_FACTOR = 2.0  # assumed: what an alternator gives for a motor start, over its rating
 

@@ -1,7 +1,7 @@
 """The monthly energy balance, in kWh at the DC bus. It cannot see a dull week."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from pvopt.models import dispatch
 from pvopt.models.case import Case
 from pvopt.models.design import Design
-from pvopt.models.generator import Number
+from pvopt.models.memo import per_case
 from pvopt.models.plant import plant
-from pvopt.models.records import DAYS_IN_MONTH, Floats, monthly_sums
+from pvopt.models.records import DAYS_IN_MONTH, Floats, Number, monthly_sums
 
 DAYLIGHT_W_M2 = 20.0
 MONTH_HOURS = 24.0 * DAYS_IN_MONTH
@@ -22,7 +22,7 @@ class Nights(NamedTuple):
     load_kwh: Floats  # by stage and month
 
 
-@lru_cache(maxsize=2)
+@per_case
 def nights(case: Case) -> Nights:
     weather = case.weather
     light = weather.ghi_w_m2 if weather.ghi_w_m2 is not None else weather.poa_w_m2

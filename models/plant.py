@@ -5,11 +5,11 @@ import numpy as np
 from pvopt.models import battery, strings, wiring
 from pvopt.models.cables import Wire
 from pvopt.models.case import Case
-from pvopt.models.design import Bank, Design, Inverters, Layout
+from pvopt.models.design import Bank, Design, Inverters
 from pvopt.models.dispatch import PLANT
 from pvopt.models.generator import DUTIES
 from pvopt.models.products import Generator, Module
-from pvopt.models.records import Floats
+from pvopt.models.records import Floats, Number
 from pvopt.models.site import Orientation
 
 Figures = dict[str, float]
@@ -22,12 +22,12 @@ def profile(case: Case, orientation: Orientation, module: Module, controller_kin
     return case.sun.dc_yield(orientation, module)
 
 
-def string_kw(layout: Layout, bus_voltage_v: float, wire_loss: float) -> float:
-    """What one new string delivers to the bus under standard test conditions."""
-    module, controller = layout.module, layout.controller
-    if controller.kind == "pwm":
-        return module.imp_a * strings.WORKING_VOLTAGE * bus_voltage_v * controller.efficiency / 1000
-    return layout.in_series * module.power_w * controller.efficiency * (1 - wire_loss) / 1000
+def string_kw(
+    pwm: Number, efficiency: Number, string_w: Number, imp_a: Number, wire_loss: Number, bus_voltage_v: float
+) -> Floats:
+    """What a new string delivers to the bus under standard test conditions."""
+    watts = np.where(pwm, imp_a * strings.WORKING_VOLTAGE * bus_voltage_v, string_w * (1 - wire_loss))
+    return watts * efficiency / 1000
 
 
 def ageing(case: Case, module: Module) -> Floats:
@@ -92,7 +92,10 @@ def plant(case: Case, design: Design) -> tuple[np.ndarray, Floats]:
         return stages, np.zeros(len(case.weather.air_c))
     layout, bus_v = array.layout, design.bus_voltage_v
     loss = wiring.pv_loss(wiring.pv_run(case, layout.module, layout.in_series), layout.wire)
-    stages["pv_kw"] = array.strings * string_kw(layout, bus_v, loss) * ageing(case, layout.module)
+    module, controller = layout.module, layout.controller
+    string_w = layout.in_series * module.power_w
+    each_kw = string_kw(controller.kind == "pwm", controller.efficiency, string_w, module.imp_a, loss, bus_v)
+    stages["pv_kw"] = array.strings * each_kw * ageing(case, module)
     stages["clip_kw"] = array.controllers * strings.output_kw(layout.controller, bus_v)
     stages["idle_kw"] += array.mount_units * array.mount.own_use_kwh_day / 24
     return stages, profile(case, array.orientation, layout.module, layout.controller.kind)

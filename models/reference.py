@@ -3,16 +3,15 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from pvopt.models import wiring
-from pvopt.models.cables import wires
 from pvopt.models.case import Case
 from pvopt.models.design import Design, Genset
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.generator import GASES_PER_LITRE, Gases, fuel_l
+from pvopt.models.memo import per_case
 from pvopt.models.products import Generator
 from pvopt.models.records import HOURS, MONTH_OF_HOUR, Floats
 from pvopt.models.settings import Grid, Requirements
@@ -57,15 +56,15 @@ def cheapest_alone(
     return best
 
 
-@lru_cache(maxsize=2)
+@per_case
 def generator_alone(case: Case) -> Design | None:
     """The cheapest generator in the whole catalogue that carries the load by itself."""
-    cables, max_drop, timeline = case.catalogue.cables, case.requirements.max_voltage_drop, case.timeline
-    feeds = wires(wiring.load_run(case), cables, max_drop)
+    timeline = case.timeline
+    feeds = case.wires(wiring.load_run(case))
     designs = [
         Design(feed, genset=Genset(generator, lead))
         for generator in case.catalogue.generators
-        for lead in wires(wiring.generator_run(case, generator), cables, max_drop)[:1]
+        for lead in case.wires(wiring.generator_run(case, generator))[:1]
         for feed in feeds
     ]
 
@@ -77,7 +76,7 @@ def generator_alone(case: Case) -> Design | None:
     return cheapest_alone(case, designs, cost, timeline.fuel_price * rising[1:].sum())
 
 
-@lru_cache(maxsize=2)
+@per_case
 def _plain(case: Case) -> Case:
     """The case without the subsidy and the wishes that belong to the solar project."""
     changes = {
@@ -103,7 +102,7 @@ def _grid_reference(case: Case, grid: Grid) -> Reference:
     return Reference(grid_bill(grid, case.demand.hourly_kw[0]) / case.demand.kwh[0], gases)
 
 
-@lru_cache(maxsize=2)
+@per_case
 def reference(case: Case) -> Reference | None:
     """None where it takes a generator and the catalogue has none that can carry the load."""
     kind, grid = case.economics.reference, case.economics.grid

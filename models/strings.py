@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from pvopt.models.products import Controller, Module, Mount
+from pvopt.models.records import Floats, Ints, Number
 from pvopt.models.sun import Sun
 
 WORKING_VOLTAGE = 1.1  # the bank's voltage while it charges, over the bus's nominal voltage
@@ -21,21 +24,28 @@ def hot_vmp_v(module: Module, cell_c: float) -> float:
     return module.vmp_v * (1 + (module.power_coeff_per_k - module.isc_coeff_per_k) * (cell_c - STC_C))
 
 
+def least_vmp_v(controller: Controller, bus_voltage_v: float) -> float:
+    if controller.kind == "pwm":
+        return max(WORKING_VOLTAGE * bus_voltage_v, controller.min_vmp_v)
+    return max(ABSORPTION_VOLTAGE * bus_voltage_v + MPPT_HEADROOM_V, controller.min_vmp_v)
+
+
 def voltage_window_v(module: Module, controller: Controller, bus_voltage_v: float) -> tuple[float, float]:
     """The least hot Vmp and the greatest cold Voc of a string."""
-    if controller.kind == "pwm":
-        least = WORKING_VOLTAGE * bus_voltage_v
-    else:
-        least = ABSORPTION_VOLTAGE * bus_voltage_v + MPPT_HEADROOM_V
-    return max(least, controller.min_vmp_v), min(controller.max_voc_v, module.max_system_v)
+    return least_vmp_v(controller, bus_voltage_v), min(controller.max_voc_v, module.max_system_v)
+
+
+def length_limits(module: Module, least_v: Number, most_v: Number, sun: Sun) -> tuple[Floats, Floats]:
+    """The fewest and the most modules in series, for the voltage limits of one controller or of many."""
+    hot_v = max(hot_vmp_v(module, sun.hottest_cell_c(module)), 1e-6)
+    return np.ceil(np.divide(least_v, hot_v)), np.floor(
+        np.minimum(most_v, module.max_system_v) / cold_voc_v(module, sun.coldest_c)
+    )
 
 
 def series_lengths(module: Module, controller: Controller, bus_voltage_v: float, sun: Sun) -> range:
-    least_v, most_v = voltage_window_v(module, controller, bus_voltage_v)
-    hot_v = hot_vmp_v(module, sun.hottest_cell_c(module))
-    if hot_v <= 0:
-        return range(0)
-    return range(math.ceil(least_v / hot_v), math.floor(most_v / cold_voc_v(module, sun.coldest_c)) + 1)
+    least, most = length_limits(module, *voltage_window_v(module, controller, bus_voltage_v), sun)
+    return range(int(least), int(most) + 1)
 
 
 def output_kw(controller: Controller, bus_voltage_v: float) -> float:
@@ -59,8 +69,12 @@ def max_array_w(controller: Controller, bus_voltage_v: float, oversize: float) -
 def strings_per_controller(
     module: Module, in_series: int, controller: Controller, bus_voltage_v: float, oversize: float
 ) -> int:
-    by_power = max_array_w(controller, bus_voltage_v, oversize) / (in_series * module.power_w)
-    return math.floor(min(max_input_a(controller) / module.isc_a, by_power) + 1e-9)
+    limits = max_input_a(controller), max_array_w(controller, bus_voltage_v, oversize)
+    return int(strings_taken(module, in_series, *limits))
+
+
+def strings_taken(module: Module, in_series: Ints | int, most_a: Number, most_w: Number) -> Floats:
+    return np.floor(np.minimum(most_a / module.isc_a, most_w / (in_series * module.power_w)) + 1e-9)
 
 
 def modules_per_unit(mount: Mount, module: Module) -> int:

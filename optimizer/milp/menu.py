@@ -108,19 +108,18 @@ def bank_options(offer: Offer, pricing: Pricing, bus_v: float) -> list[BankOptio
 
 
 def inverter_options(offer: Offer, pricing: Pricing, bus_v: float) -> list[InverterOption]:
-    found = [
-        InverterOption(bus_v, units, feed, parts.conversion_row(pricing, units, feed))
-        for units in offer.inverter_sets(bus_v)
-        for feed in offer.feeds
-    ]
-    if not found:
+    sets = list(offer.inverter_sets(bus_v))
+    if not (sets and offer.feeds):
         return []
-    columns = parts.table([option.figures for option in found])
-    merits = [
-        *(columns[name] for name in ("cost", "bus_factor", "outlay", "idle_kw")),
-        columns["charger_kw"] == 0,
+    columns = parts.conversion_table(pricing, sets, offer.feeds)
+    merits = [columns[name] for name in ("cost", "bus_factor", "outlay", "idle_kw")]
+    rows = (
+        {name: float(column[row]) for name, column in columns.items()}
+        for row in frontier([*merits, columns["charger_kw"] == 0])
+    )
+    return [
+        InverterOption(bus_v, sets[int(row["units"])], offer.feeds[int(row["feed"])], row) for row in rows
     ]
-    return [found[row] for row in frontier(merits)]
 
 
 def generator_options(offer: Offer, pricing: Pricing) -> list[GeneratorOption]:

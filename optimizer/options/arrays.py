@@ -16,7 +16,7 @@ from pvopt.options.exposure import Exposure, Exposures
 from pvopt.options.frontier import frontier
 from pvopt.options.layouts import Layouts
 from pvopt.options.offer import Offer
-from pvopt.options.parts import Table, stack, take
+from pvopt.options.parts import Table, spread, stack, take
 from pvopt.options.pricing import Pricing
 
 USUAL_LIMIT = 2.5  # over the size that yields the year's load
@@ -31,8 +31,8 @@ class Arrays:
 
     def __init__(self, offer: Offer, pricing: Pricing, bus_v: float, exposures: Exposures) -> None:
         self.offer, self.pricing = offer, pricing
-        layouts = Layouts(offer, pricing, bus_v)
-        self.layouts, self.table = layouts.items, layouts.table
+        self.layouts = Layouts(offer, pricing, bus_v)
+        self.table = self.layouts.table
         self.module = self.table["module"].astype(int)
         kinds = {"pwm" if pwm else "mppt" for pwm in np.unique(self.table["pwm"])}
         self.exposures = [exposures[facing, kind] for kind in sorted(kinds) for facing in offer.facings]
@@ -132,13 +132,14 @@ class Arrays:
     def _wired(self, rows: Ints, counts: Ints, hourly: bool) -> Table:
         """Modules, wires and controllers, still without a mount."""
         columns, offer = self.table, self.offer
-        layout, step = _spread(rows, counts)
+        place, step = spread(counts)
+        layout = rows[place]
         count = self.string_range[0][layout] + step
         controllers = np.maximum(np.ceil(count / columns["fits"][layout]), offer.pin.controllers or 0)
         if hourly and not offer.pin.controllers:
             enough = np.ceil(count * (columns["kw"] * self._peaks / columns["clip_kw"])[layout])
             most = np.minimum(np.minimum(enough, count), offer.case.system.max_controllers)
-            source, extra = _spread(np.arange(len(count)), np.maximum(most - controllers, 0).astype(int) + 1)
+            source, extra = spread(np.maximum(most - controllers, 0).astype(int) + 1)
             layout, count, controllers = layout[source], count[source], controllers[source] + extra
         module, modules = self.module[layout], count * columns["length"][layout]
         of_modules = self._priced(offer.modules, module, modules)
@@ -192,11 +193,20 @@ class Arrays:
         return take(wired, frontier(worst, best, (2 * wired["module"] + wired["pwm"]).astype(int)))
 
     def _mounted(self, wired: Table, place: int) -> Table:
+        """Mounts depend only on the module and its count, so they are chosen once for each such pair."""
         orientation = self.exposures[place].orientation
-        found = stack(
-            [self._on_mount(wired, mount, orientation) for mount in self.offer.facings[orientation]]
+        _, first, pair = np.unique(wired["modules"] * len(self.module_m2) + wired["module"], True, True)
+        module, modules = wired["module"][first], wired["modules"][first]
+        mounts = stack(
+            [self._mounts(module, modules, m, orientation) for m in self.offer.facings[orientation]]
         )
-        return found | {"exposure": np.full(len(found["cost"]), place)}
+        merits = [mounts["cost"], mounts["idle_kw"], mounts["outlay"] * self._budgeted]
+        mounts = take(mounts, frontier(merits, groups=mounts["pair"]))
+        counts = np.bincount(mounts["pair"], minlength=len(first))
+        row, step = spread(counts[pair])
+        found, mounts = take(wired, row), take(mounts, (np.cumsum(counts) - counts)[pair[row]] + step)
+        found |= {key: found[key] + mounts[key] for key in ("cost", "outlay")}
+        return found | {"idle_kw": mounts["idle_kw"], "mount": mounts["mount"], "exposure": 0 * row + place}
 
     def _unbeaten(self, found: Table, exposure: Exposure, hourly: bool) -> Table:
         """Across modules. One is no weaker than another only if it yields as much in every hour, or month."""
@@ -209,21 +219,20 @@ class Arrays:
         best = [found["cost"], *(-kw * most[module] for kw in gains), *shared, -used_kw * hourly]
         return take(found, frontier(worst, best))
 
-    def _on_mount(self, wired: Table, mount: Mount, orientation: Orientation) -> Table:
-        per_unit = self.per_unit[mount.name][wired["module"]]
-        units = np.ceil(wired["modules"] / np.maximum(per_unit, 1))
+    def _mounts(self, module: Ints, modules: Floats, mount: Mount, orientation: Orientation) -> Table:
+        per_unit = self.per_unit[mount.name][module]
+        units = np.ceil(modules / np.maximum(per_unit, 1))
         allowed = (per_unit > 0) & (units == (self.offer.pin.mount_units or units))
         if (area_m2 := self.offer.case.requirements.max_area_m2) is not None:
-            allowed &= wired["modules"] * self.module_m2[wired["module"]] * mount.spacing <= area_m2 * (
-                1 + 1e-9
-            )
-        found = wired | {
-            "cost": wired["cost"] + self.pricing.cost(mount, units) + units * self.labour(mount, orientation),
-            "outlay": wired["outlay"] + self.pricing.outlay(mount, units),
+            allowed &= modules * self.module_m2[module] * mount.spacing <= area_m2 * (1 + 1e-9)
+        units = units[allowed]
+        return {
+            "pair": np.flatnonzero(allowed),
+            "cost": self.pricing.cost(mount, units) + units * self.labour(mount, orientation),
+            "outlay": self.pricing.outlay(mount, units),
             "idle_kw": units * mount.own_use_kwh_day / 24,
-            "mount": np.full(len(units), self.offer.mounts.index(mount)),
+            "mount": np.full(len(units), list(self.per_unit).index(mount.name)),
         }
-        return found if allowed.all() else take(found, allowed)
 
     def labour(self, mount: Mount, orientation: Orientation) -> float:
         return self.pricing.annuity * retilt_cost(mount, orientation)
@@ -238,13 +247,18 @@ class Arrays:
                 self.per_unit[mount.name],
             )
             per_module = np.minimum(per_module, np.where(carried > 0, price / np.maximum(carried, 1), np.inf))
-        per_string, owned = self._divisible[key]
-        per_kw = (per_string + self.table["length"] * per_module[self.module]) / self.table["kw"]
-        return np.maximum(per_kw[self.table["pwm"] == (exposure.kind == "pwm")].min() * size_kw - owned, 0)
+        mine, (per_string, controller, owned) = (
+            self.table["pwm"] == (exposure.kind == "pwm"),
+            self._divisible[key],
+        )
+        kw, per_string = self.table["kw"], per_string + self.table["length"] * per_module[self.module]
+        with_shares = ((per_string + controller / self.table["fits"]) / kw)[mine].min() * size_kw
+        with_one = (per_string / kw)[mine].min() * size_kw + controller[mine].min()
+        return np.maximum(np.maximum(with_shares, with_one) - owned, 0)
 
     @cached_property
-    def _divisible(self) -> dict[str, tuple[Floats, float]]:
-        """For "cost" and "outlay": a string with its share of a controller, and the most that stock saves."""
+    def _divisible(self) -> dict[str, tuple[Floats, Floats, float]]:
+        """For "cost" and "outlay": each layout's string, its controller, and the most that stock saves."""
         offer, pricing, columns, found = self.offer, self.pricing, self.table, {}
         stock = [p for p in (*offer.modules, *offer.controllers, *offer.mounts) if pricing.owned(p)]
         prices = {"cost": (pricing.unit_cost, pricing.owned_saving), "outlay": (pricing.unit_outlay,) * 2}
@@ -253,13 +267,6 @@ class Arrays:
             controller = np.array([unit(each) for each in offer.controllers])[
                 columns["controller"].astype(int)
             ]
-            per_string = (
-                modules + columns[f"wire_{key}"] + (controller + columns[f"link_{key}"]) / columns["fits"]
-            )
-            found[key] = per_string, sum(pricing.owned(p) * max(saving(p), 0) for p in stock)
+            saved = sum(pricing.owned(product) * max(saving(product), 0) for product in stock)
+            found[key] = modules + columns[f"wire_{key}"], controller + columns[f"link_{key}"], saved
         return found
-
-
-def _spread(rows: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Each row so many times, and 0, 1, 2... beside its copies."""
-    return np.repeat(rows, counts), np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -5,6 +5,8 @@ import numpy as np
 from pvopt.models.compiled import compiled
 from pvopt.models.records import Floats, Ints
 
+REACH = 1500  # rivals tried for each row. Keeping a beaten row costs time later, but does no harm.
+
 
 def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups: Ints | None = None) -> Ints:
     """The rows to keep. Less is better in each column, the first is the cost and the second the strength.
@@ -30,7 +32,7 @@ def _undominated(worst: Floats, best: Floats, groups: Ints, order: Ints) -> Ints
         if count and groups[kept[count - 1]] != groups[row]:
             first = count
         beaten = False
-        for rival in range(count - 1, first - 1, -1):  # the latest are the strongest
+        for rival in range(count - 1, max(first, count - REACH) - 1, -1):  # the latest are the strongest
             if strongest[rival] > best[row, 1]:
                 break
             beaten = True

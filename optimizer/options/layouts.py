@@ -1,27 +1,28 @@
 """The string layouts on one bus, as a table."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pvopt.models import plant, strings, wiring
 from pvopt.models.cables import Run, Wire
 from pvopt.models.design import Layout
-from pvopt.models.products import Controller, Module
+from pvopt.models.products import Module
+from pvopt.models.records import Floats, Ints
+from pvopt.options import parts
 from pvopt.options.offer import Offer
+from pvopt.options.parts import Table
 from pvopt.options.pricing import Pricing
 
-COLUMNS = ("module", "length", "fits", "kw", "wire_cost", "wire_outlay")
-CONTROLLER_COLUMNS = ("controller", "pwm", "clip_kw", "link_cost", "link_outlay")
+EMPTY = ("module", "length", "fits", "kw", "pwm", "controller", "clip_kw")
 
 
-@dataclass(frozen=True)
-class _Candidate:
-    controller: Controller
-    link: Wire
-    figures: tuple[float, ...]  # CONTROLLER_COLUMNS
-    rivals: frozenset[str]  # controllers that are as good in all but the strings that they take
+class _Fit(NamedTuple):
+    """Each string length with each controller that takes it, and how many such strings it takes."""
+
+    length: Ints
+    taker: Ints
+    fits: Floats
 
 
 class Layouts:
@@ -33,75 +34,93 @@ class Layouts:
 
     def __init__(self, offer: Offer, pricing: Pricing, bus_v: float) -> None:
         self._offer, self._pricing, self._bus_v = offer, pricing, bus_v
-        self._candidates = self._controllers()
-        self.items: list[Layout] = []
-        self._rows: list[tuple[float, ...]] = []
-        for place, module in enumerate(offer.modules):
-            for length, takers in self._takers(module).items():
-                self._add(place, module, length, takers)
-        names = (*COLUMNS, *CONTROLLER_COLUMNS)
-        self.table = dict(zip(names, np.array(self._rows, float).reshape(-1, len(names)).T, strict=True))
+        self._linked = list(offer.linked_controllers(bus_v))
+        self._wires: list[Wire] = []
+        self.table: Table = dict.fromkeys(EMPTY, np.zeros(0))
+        if self._linked and offer.modules:
+            self._takers = parts.table([self._taker_row(place) for place in range(len(self._linked))])
+            self._rivals = self._as_good()
+            self.table = self._rows()
+
+    def __len__(self) -> int:
+        return len(self.table["kw"])
+
+    def __getitem__(self, row: int) -> Layout:
+        module, length, taker, wire = (
+            int(self.table[name][row]) for name in ("module", "length", "taker", "wire")
+        )
+        controller, link = self._linked[taker]
+        return Layout(self._offer.modules[module], length, controller, self._wires[wire], link)
 
     def _prices(self, run: Run, wire: Wire) -> tuple[float, float]:
         metres = run.conductor_m(wire)
         return self._pricing.cost(wire.cable, metres), self._pricing.outlay(wire.cable, metres)
 
-    def _controllers(self) -> list[_Candidate]:
-        found, merits = [], []
-        for unit, link in self._offer.linked_controllers(self._bus_v):
-            cost, outlay = self._prices(wiring.controller_run(self._offer.case, unit, self._bus_v), link)
-            clip_kw = strings.output_kw(unit, self._bus_v)
-            found.append(
-                (unit, link, (self._offer.controllers.index(unit), unit.kind == "pwm", clip_kw, cost, outlay))
-            )
-            merits.append(
-                (
-                    cost + self._pricing.unit_cost(unit),
-                    outlay + self._pricing.unit_outlay(unit),
-                    -clip_kw,
-                    -unit.efficiency,
-                )
-            )
-        order = sorted(range(len(found)), key=merits.__getitem__)
+    def _taker_row(self, place: int) -> dict[str, float]:
+        (unit, link), case, bus_v = self._linked[place], self._offer.case, self._bus_v
+        cost, outlay = self._prices(wiring.controller_run(case, unit, bus_v), link)
+        return {
+            "controller": next(i for i, each in enumerate(self._offer.controllers) if each is unit),
+            "pwm": unit.kind == "pwm",
+            "efficiency": unit.efficiency,
+            "clip_kw": strings.output_kw(unit, bus_v),
+            "link_cost": cost,
+            "link_outlay": outlay,
+            "least_v": strings.least_vmp_v(unit, bus_v),
+            "most_v": unit.max_voc_v,
+            "most_a": strings.max_input_a(unit),
+            "most_w": strings.max_array_w(unit, bus_v, case.system.max_array_oversize),
+        }
 
-        def rivals(rank: int) -> frozenset[str]:
-            unit, merit = found[order[rank]][0], merits[order[rank]]
-            better = (
-                found[i][0]
-                for i in order[:rank]
-                if all(a <= b for a, b in zip(merits[i], merit, strict=True))
-            )
-            return frozenset(r.name for r in better if r.kind == unit.kind and not self._pricing.owned(unit))
+    def _as_good(self) -> np.ndarray:
+        """For each controller (row), those that are as good in all but the strings that they take."""
+        takers, pricing, units = self._takers, self._pricing, [unit for unit, _ in self._linked]
+        cost = takers["link_cost"] + [pricing.unit_cost(unit) for unit in units]
+        outlay = takers["link_outlay"] + [pricing.unit_outlay(unit) for unit in units]
+        merits = np.array(
+            [cost, outlay, -takers["clip_kw"], -takers["efficiency"], takers["pwm"], -takers["pwm"]]
+        )
+        rank = np.argsort(np.lexsort(merits[::-1]))  # of two equals, the first stays
+        bought = np.array([not pricing.owned(unit) for unit in units])
+        return (merits[:, None] <= merits[:, :, None]).all(axis=0) & (rank < rank[:, None]) & bought[:, None]
 
-        return [_Candidate(*found[index], rivals(rank)) for rank, index in enumerate(order)]
+    def _fit(self, module: Module) -> _Fit:
+        takers, pin = self._takers, self._offer.pin
+        least, most = strings.length_limits(module, takers["least_v"], takers["most_v"], self._offer.case.sun)
+        length = np.arange(1, int(most.max()) + 1)
+        length = length[
+            (length == (pin.modules_in_series or length)) & ((pin.modules or 0) % length == 0), None
+        ]
+        fits = strings.strings_taken(module, length, takers["most_a"], takers["most_w"])
+        fits *= (least <= length) & (length <= most)
+        beaten = (self._rivals & (fits[:, None] >= fits[:, :, None])).any(axis=2)
+        row, taker = np.nonzero((fits > 0) & ~beaten)
+        return _Fit(length[row, 0], taker, fits[row, taker])
 
-    def _takers(self, module: Module) -> dict[int, list[tuple[_Candidate, int]]]:
-        """By string length, the controllers that take it and that no rival beats, with how many they take."""
-        found: dict[int, list[tuple[_Candidate, int]]] = defaultdict(list)
-        for candidate in self._candidates:
-            for length, fits in self._offer.strings_on(module, candidate.controller, self._bus_v):
-                if not any(
-                    fits <= more and other.controller.name in candidate.rivals
-                    for other, more in found[length]
-                ):
-                    found[length].append((candidate, fits))
-        return found
-
-    def _add(self, place: int, module: Module, length: int, takers: list[tuple[_Candidate, int]]) -> None:
-        run = wiring.pv_run(self._offer.case, module, length)
-        for rank, wire in enumerate(self._offer.wires("pv", run)):
-            prices, loss = self._prices(run, wire), wiring.pv_loss(run, wire)
-            for candidate, fits in takers:
-                if rank == 0 or candidate.controller.kind != "pwm":  # behind PWM, more copper gains nothing
-                    layout = Layout(module, length, candidate.controller, wire, candidate.link)
-                    self.items.append(layout)
-                    self._rows.append(
-                        (
-                            place,
-                            length,
-                            fits,
-                            plant.string_kw(layout, self._bus_v, loss),
-                            *prices,
-                            *candidate.figures,
-                        )
-                    )
+    def _rows(self) -> Table:
+        offer, fitted, wired = self._offer, [], []
+        for place, module in enumerate(offer.modules):
+            fit = self._fit(module)
+            lengths, string = np.unique(fit.length, return_inverse=True)
+            spans = np.zeros((len(lengths), 2), int)
+            for span, length in zip(spans, lengths.tolist(), strict=True):
+                run = wiring.pv_run(offer.case, module, length)
+                found = offer.wires("pv", run)
+                span[:] = len(self._wires), len(found)
+                self._wires += found
+                wired += [(*self._prices(run, wire), wiring.pv_loss(run, wire)) for wire in found]
+            first, count = spans[string].T
+            # Behind PWM, more copper gains nothing.
+            row, step = parts.spread(np.where(self._takers["pwm"][fit.taker], np.minimum(count, 1), count))
+            rows = parts.take(fit._asdict(), row) | {"wire": first[row] + step, "module": 0 * row + place}
+            fitted.append(rows)
+        found_rows = parts.stack(fitted)
+        cost, outlay, loss = np.array(wired).reshape(-1, 3)[found_rows["wire"]].T
+        found_rows |= parts.take(self._takers, found_rows["taker"]) | {
+            "wire_cost": cost,
+            "wire_outlay": outlay,
+        }
+        power_w, imp_a = np.array([(m.power_w, m.imp_a) for m in offer.modules])[found_rows["module"]].T
+        string_w = found_rows["length"] * power_w
+        kw = plant.string_kw(found_rows["pwm"], found_rows["efficiency"], string_w, imp_a, loss, self._bus_v)
+        return found_rows | {"kw": kw}

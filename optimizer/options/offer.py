@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TypeVar
 
-from pvopt.models import battery, strings, wiring
+from pvopt.models import battery, wiring
 from pvopt.models.assemble import NONE, inverters_needed, named_wire, orientations
-from pvopt.models.cables import Run, Wire, adequate, wires
+from pvopt.models.cables import Run, Wire, Wires, adequate
 from pvopt.models.case import Case
 from pvopt.models.design import Bank, Design, Genset, Inverters
-from pvopt.models.products import Controller, Module, Mount, Product, matches
+from pvopt.models.products import Controller, Mount, Product, matches
 from pvopt.models.settings import RunName
 from pvopt.models.site import Orientation
 
@@ -39,7 +39,7 @@ class Offer:
             catalogue.generators, NONE if wanted.generator == "none" else pin.generator
         )
         self.mounts = self._open(catalogue.mounts, pin.mount)
-        self.cables = self._open(catalogue.cables, None)
+        self._open_wires = Wires(self._open(catalogue.cables, None), wanted.max_voltage_drop)
         self._wires: dict[tuple[RunName, Run], list[Wire]] = {}
 
         self.needs_array, self.bars_array = self._pinned(ARRAY_PINS)
@@ -65,7 +65,7 @@ class Offer:
                 pinned = named_wire(self.case.catalogue.cables, self.pin.cables[name])
                 found = [pinned] if adequate(run, pinned, max_drop) else []
             else:
-                found = wires(run, self.cables, max_drop)
+                found = self._open_wires(run)
             # A run whose loss is not modelled, or that has no length, gains nothing from more copper.
             lossless = name in ("controller", "generator") or run.length_m == 0
             self._wires[name, run] = found[:1] if lossless else found
@@ -135,16 +135,6 @@ class Offer:
             if bus_v in controller.bus_voltages_v:
                 for link in self.wires("controller", wiring.controller_run(self.case, controller, bus_v)):
                     yield controller, link
-
-    def strings_on(self, module: Module, controller: Controller, bus_v: float) -> Iterator[tuple[int, int]]:
-        """Each string length that suits the controller, with how many such strings it takes."""
-        pin, oversize = self.pin, self.case.system.max_array_oversize
-        for length in strings.series_lengths(module, controller, bus_v, self.case.sun):
-            allowed = pin.modules_in_series in (None, length) and (pin.modules or 0) % length == 0
-            if allowed and (
-                fits := strings.strings_per_controller(module, length, controller, bus_v, oversize)
-            ):
-                yield length, fits
 
 
 def _counts(least: int, most: int, pinned: int | None) -> range:

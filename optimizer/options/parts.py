@@ -1,7 +1,7 @@
 """Banks, inverters and generators as rows of figures, priced for the objective."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pvopt.models.design import Bank, Genset, Inverters
 from pvopt.models.generator import DUTIES
 from pvopt.models.plant import Figures
 from pvopt.models.products import Product
+from pvopt.models.records import Ints
 from pvopt.options.pricing import Pricing
 
 Table = dict[str, np.ndarray]  # columns of equal length
@@ -45,6 +46,12 @@ def stack(tables: Sequence[Table]) -> Table:
     return {name: np.concatenate([part[name] for part in tables]) for name in tables[0]}
 
 
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """Each place so many times, and 0, 1, 2... beside its copies."""
+    places = np.repeat(np.arange(len(counts)), counts)
+    return places, np.arange(len(places)) - (np.cumsum(counts) - counts)[places]
+
+
 def priced(pricing: Pricing, items: Iterable[tuple[Product, float]]) -> Figures:
     items = list(items)
     return {
@@ -57,20 +64,27 @@ def metres(run: Run, wire: Wire, copies: int = 1) -> tuple[Product, float]:
     return wire.cable, copies * run.conductor_m(wire)
 
 
-def conversion_row(pricing: Pricing, units: Inverters, feed: Wire) -> Figures:
-    """Inverters with their cables, from the bank to the load."""
-    case = pricing.case
-    figures = plant.conversion_figures(case, units, feed)
-    to_bank = metres(wiring.battery_run(case, units.inverter), units.wire, units.count)
-    return (
-        figures
-        | priced(pricing, [(units.inverter, units.count), to_bank, metres(wiring.load_run(case), feed)])
-        | {
-            "bus_factor": figures["load_factor"] / figures["efficiency"],
-            "peak_kw": checks.bus_kw(figures, case.demand.peak_kw),
-            "autonomy_kwh": case.requirements.autonomy_days * checks.design_day_kwh(case, figures),
-        }
+def conversion_table(pricing: Pricing, sets: Sequence[Inverters], feeds: Sequence[Wire]) -> Table:
+    """Each set of inverters with each feed to the load. `units` and `feed` are places in those lists."""
+    case, run = pricing.case, wiring.load_run(pricing.case)
+
+    def set_row(units: Inverters) -> Figures:
+        to_bank = metres(wiring.battery_run(case, units.inverter), units.wire, units.count)
+        return plant.conversion_figures(case, units, feeds[0]) | priced(
+            pricing, [(units.inverter, units.count), to_bank]
+        )
+
+    by_feed = table(
+        [plant.conversion_figures(case, None, feed) | priced(pricing, [metres(run, feed)]) for feed in feeds]
     )
+    place, feed = spread(np.full(len(sets), len(feeds)))
+    rows: dict[str, Any] = take(table([set_row(units) for units in sets]), place)
+    rows |= {key: rows[key] + by_feed[key][feed] for key in ("cost", "outlay")}
+    rows |= {"units": place, "feed": feed, "load_factor": by_feed["load_factor"][feed]}
+    rows["bus_factor"] = rows["load_factor"] / rows["efficiency"]
+    rows["peak_kw"] = checks.bus_kw(rows, case.demand.peak_kw)
+    rows["autonomy_kwh"] = case.requirements.autonomy_days * checks.design_day_kwh(case, rows)
+    return rows
 
 
 def bank_row(pricing: Pricing, bank: Bank) -> Figures:
@@ -92,9 +106,20 @@ def bank_row(pricing: Pricing, bank: Bank) -> Figures:
     )
 
 
-def bank_rows(pricing: Pricing, string: Bank, counts: range) -> list[tuple[Bank, Figures]]:
-    banks = [replace(string, strings=count) for count in counts]
-    return [(bank, bank_row(pricing, bank)) for bank in banks]
+def bank_table(pricing: Pricing, string: Bank, counts: range) -> Table:
+    """A row for each number of strings."""
+    count = np.array(counts, float)
+    alike = ("depth", "charge_efficiency", "discharge_efficiency", "round_trip", "least_lives", "renewals")
+    rows = {
+        name: value * (np.ones(len(count)) if name in alike else count)
+        for name, value in bank_row(pricing, string).items()
+    }
+    batteries = count * string.in_series
+    return rows | {
+        "strings": count,
+        "cost": pricing.cost(string.battery, batteries),
+        "outlay": pricing.outlay(string.battery, batteries),
+    }
 
 
 def generator_row(pricing: Pricing, genset: Genset) -> Figures:

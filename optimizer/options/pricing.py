@@ -6,7 +6,7 @@ the evaluator's table.
 
 import math
 from collections.abc import Iterable
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 
@@ -16,12 +16,11 @@ from pvopt.models.design import Design
 from pvopt.models.economics import life_left, replacements
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.products import Product
-from pvopt.models.records import Floats
+from pvopt.models.records import Floats, Number
 from pvopt.models.reference import cheapest_alone
 from pvopt.models.settings import Model
 
 Goal = Literal["cost", "npv", "outlay"]
-Quantity = TypeVar("Quantity", float, Floats)
 
 
 class Pricing:
@@ -101,11 +100,11 @@ class Pricing:
         kept = self.case.economics.salvage * kept_anyway(product, self.case.timeline.years)
         return self._at_start * self.unit_outlay(product) - self._expense[-1] * kept * product.price
 
-    def cost(self, product: Product, count: Quantity) -> Quantity:
+    def cost(self, product: Product, count: Number) -> Number:
         owned = self.owned(product)
         saving = np.minimum(count, owned) * self.owned_saving(product) if owned else 0
         return count * self.unit_cost(product) - saving
 
-    def outlay(self, product: Product, count: Quantity) -> Quantity:
+    def outlay(self, product: Product, count: Number) -> Number:
         owned = self.owned(product)
         return (count - (np.minimum(count, owned) if owned else 0)) * self.unit_outlay(product)

@@ -2,7 +2,9 @@
 
 from pvopt.models import wiring
 from pvopt.models.monthly import nights
+from pvopt.options.layouts import Layouts
 from pvopt.options.offer import Offer
+from pvopt.options.pricing import Pricing
 
 Cause = tuple[str, str]  # the requirement, and a sentence or two
 
@@ -91,14 +93,8 @@ def _no_array(offer: Offer) -> Cause | None:
             "max_unmet_fraction",
             "The site has no sun, and a battery is no source: all of the load would go unmet.",
         )
-    fits = (
-        offer.strings_on(module, controller, bus_v)
-        for bus_v in offer.buses
-        if any(offer.inverter_sets(bus_v)) and any(offer.bank_ranges(bus_v))
-        for controller, _ in offer.linked_controllers(bus_v)
-        for module in offer.modules
-    )
-    if not any(any(lengths) for lengths in fits):
+    usable = (v for v in offer.buses if any(offer.inverter_sets(v)) and any(offer.bank_ranges(v)))
+    if not any(len(Layouts(offer, Pricing(offer.case, "cost"), bus_v)) for bus_v in usable):
         sun = offer.case.sun
         return "string_voltage", (
             "No string of the modules on offer suits a controller: it must stay under the controller's "

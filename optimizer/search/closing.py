@@ -19,9 +19,10 @@ BATCH = 3000  # boxes a round, for one weather year: few enough to stop promptly
 BEAM = 24
 SMALL_BATCH = 200  # below this, a round's overhead outweighs its work, so boxes are split again at once
 NARROW = 0.12  # a box is worth simulating once its arrays' slack is under this share of its bound
-ROUNDS_BETWEEN_DIVES = 10
+FIRST_DIVES = 4  # tries, while every dive ends in boxes that break a requirement
+ROUNDS_BETWEEN_DIVES = 4
 EXTRA_GAP = 0.1  # how closely it is proven what a runner-up costs more than the winner
-RUNNING, BOUND = range(2)
+RUNNING, BOUND, SIMULATED = range(3)
 
 
 @dataclass
@@ -57,18 +58,19 @@ class Quest:
 
 
 class Closing:
-    """The open boxes of one bus. Each has a row of `nodes`, and its RUNNING cost and BOUND in `floors`."""
+    """The open boxes of one bus. Each has a row of `nodes` and one of `floors`: the least RUNNING cost, the
+    BOUND, and whether they come from a SIMULATED corner."""
 
     def __init__(self, space: Space, quest: Quest) -> None:
         self.space, self.quest, self.best = space, quest, quest.best
         self._start()
 
     def _start(self) -> None:
-        self._rounds = 0
+        self._rounds, self._arrived = 0, False
         self.tier_bound, self._tier_kw = math.inf, 0.0  # the best that an unlisted array might do
         roots = [box for kind, box in self.space.roots() if self.quest.wanted(kind)]
         self.nodes, self.floors = self._bounded(
-            np.array(roots, np.int64).reshape(-1, 4), np.zeros(len(roots))
+            np.array(roots, np.int64).reshape(-1, 4), np.zeros((len(roots), 3))
         )
 
     @property
@@ -76,13 +78,19 @@ class Closing:
         return min(float(self.floors[:, BOUND].min(initial=math.inf)), self.tier_bound)
 
     def dive(self) -> None:
-        """Follow the few best boxes down to designs, for a good one early."""
-        nodes, floors = self._take(BEAM)
-        while len(nodes):
-            nodes, floors = self._round(nodes, floors)
-            order = np.argsort(floors[:, BOUND])
-            self._put(nodes[order[BEAM:]], floors[order[BEAM:]])
-            nodes, floors = nodes[order[:BEAM]], floors[order[:BEAM]]
+        """Follow the few best boxes down to designs, for a good one early.
+
+        The cuts flatter designs that lean on the generator, so simulated boxes are followed first.
+        """
+        for _ in range(FIRST_DIVES):
+            nodes, floors = self._take(BEAM, simulated_first=True)
+            while len(nodes):
+                nodes, floors = self._round(nodes, floors)
+                order = np.argsort(floors[:, BOUND])
+                self._put(nodes[order[BEAM:]], floors[order[BEAM:]])
+                nodes, floors = nodes[order[:BEAM]], floors[order[:BEAM]]
+            if self._arrived or (self.best.design and self.best.design.bank):
+                return
 
     def widen(self) -> None:
         """List the arrays of the tier that might win, and begin again. What was simulated is remembered."""
@@ -96,10 +104,11 @@ class Closing:
             self.dive()
         self._put(*self._round(*self._take(max(BATCH // self.quest.memory.cuts.years, 4 * BEAM))))
 
-    def _take(self, count: int) -> tuple[Ints, Floats]:
+    def _take(self, count: int, simulated_first: bool = False) -> tuple[Ints, Floats]:
         nodes, floors = self._alive(self.nodes, self.floors)
+        rank = floors[:, BOUND] * np.where(floors[:, SIMULATED] >= simulated_first, 1, 1e6)
         chosen = np.zeros(len(nodes), bool)
-        chosen[np.argpartition(floors[:, BOUND], count)[:count] if count < len(nodes) else slice(None)] = True
+        chosen[np.argpartition(rank, count)[:count] if count < len(nodes) else slice(None)] = True
         self.nodes, self.floors = nodes[~chosen], floors[~chosen]
         return nodes[chosen], floors[chosen]
 
@@ -124,7 +133,7 @@ class Closing:
         while count < len(nodes) and (count == 0 or len(nodes) < SMALL_BATCH):
             count = len(nodes)
             nodes, floors = self._split(nodes, floors)
-        return self._bounded(nodes, floors[:, RUNNING])
+        return self._bounded(nodes, floors)
 
     def _simulated(self, nodes: Ints, known: Floats) -> Floats:
         boxes, quest = Boxes(self.space, nodes), self.quest
@@ -137,13 +146,14 @@ class Closing:
         )
         if designs.min() < self.best.value:
             self.best.offer(self.space.design(nodes[designs.argmin()]), float(designs.min()))
+        self._arrived |= bool(np.isfinite(bound[boxes.single]).any())
         if tiers.min() < self.tier_bound:
             self.tier_bound, self._tier_kw = (
                 float(tiers.min()),
                 float(boxes.array.low("tier_kw")[tiers.argmin()]),
             )
         self._learn(boxes, totals, np.isinf(running) & ~boxes.has_generator)
-        return np.column_stack([running, bound])
+        return np.column_stack([running, bound, np.ones(len(nodes))])
 
     def _learn(self, boxes: Boxes, totals: Floats, failed: np.ndarray) -> None:
         """Where sun and bank failed though the cuts allowed them, add the cut that touches the worst."""
@@ -173,13 +183,14 @@ class Closing:
         right[np.arange(len(rows)), which[rows]] = child[rows] + 1
         return np.concatenate([left, right]), np.concatenate([floors, floors[rows]])
 
-    def _bounded(self, nodes: Ints, inherited: Floats) -> tuple[Ints, Floats]:
+    def _bounded(self, nodes: Ints, floors: Floats) -> tuple[Ints, Floats]:
+        """A box's running cost is no less than that of the box that it was split from."""
         self.quest.effort.boxes += len(nodes)
-        fixed = Boxes(self.space, nodes).fixed()
-        nodes, floors = self._alive(nodes, np.column_stack([inherited, fixed + inherited]))
+        floors[:, BOUND] = Boxes(self.space, nodes).fixed() + floors[:, RUNNING]
+        nodes, floors = self._alive(nodes, floors)
         if len(nodes):
-            running = np.maximum(floors[:, RUNNING], self.quest.bounds.by_cuts(Boxes(self.space, nodes)))
-            floors = np.column_stack([running, floors[:, BOUND] - floors[:, RUNNING] + running])
+            more = np.maximum(self.quest.bounds.by_cuts(Boxes(self.space, nodes)) - floors[:, RUNNING], 0)
+            floors[:, :SIMULATED] += more[:, None]
         return self._alive(nodes, floors)
 
 

@@ -69,6 +69,14 @@ def diagnose(problem: Problem, effort: Effort) -> Diagnosis:
     return _Doctor(problem, effort).diagnose()
 
 
+def over_budget(budget: float, least: float | None, proven: bool, currency: str) -> str:
+    reason = f"No design fits the budget of {budget:,.0f} {currency}."
+    if least is None:
+        return reason
+    cheapest = "The cheapest" if proven else "The cheapest found"
+    return f"{reason} {cheapest} that meets the other requirements costs {math.ceil(least):,} {currency}."
+
+
 class _Doctor:
     def __init__(self, problem: Problem, effort: Effort) -> None:
         self.problem, self.effort, self.case = problem, effort, problem.case
@@ -94,11 +102,7 @@ class _Doctor:
         answer, money = free.optimise(0, self.effort), self.case.settings.currency
         if answer.design is None:
             return diagnose(free, self.effort)
-        cheapest = "The cheapest" if answer.proven else "The cheapest found"
-        reason = (
-            f"No design fits the budget of {budget:,.0f} {money}. {cheapest} that meets the other "
-            f"requirements costs {math.ceil(answer.value):,} {money}."
-        )
+        reason = over_budget(budget, answer.value, answer.proven, money)
         return Diagnosis(reason, "budget", budget, answer.value)
 
     def _attempt(self, case: Case) -> Evaluation | None:

@@ -34,7 +34,8 @@ class HourlySearch:
         self._bounds = Bounds(pricing, wear, memory.cuts)
         spaces = (Space(offer, pricing, bus_v, exposures, memory.cuts, wear) for bus_v in offer.buses)
         self.spaces = sorted(
-            (space for space in spaces if space.floor < math.inf), key=lambda space: space.floor
+            (space for space in spaces if space.floor < math.inf and any(space.kinds())),
+            key=lambda space: space.floor,
         )
 
     def best(
@@ -62,18 +63,7 @@ class HourlySearch:
             else:
                 closings.append(Closing(self._planted(space), quest))
                 closings[-1].dive()
-        widened = False
-        while True:
-            bound = min(best.value, best.set_aside, *floors, *(closing.bound for closing in closings))
-            effort.report(best.value, bound)
-            beyond = min(closings, key=lambda closing: closing.tier_bound, default=None)
-            if beyond and beyond.tier_bound < best.cutoff and not (effort.stopped and widened):
-                beyond.widen()  # once even when time is up, since tiers are no designs
-                widened = True
-            elif bound >= best.cutoff or effort.stopped:
-                return Answer(best.design, best.value, bound, proven=bound >= best.cutoff)
-            else:
-                min(closings, key=lambda closing: closing.bound).step()
+        return _close(closings, min(floors, default=math.inf), quest)
 
     def _planted(self, space: Space) -> Space:
         if not space.trees:
@@ -95,3 +85,24 @@ class HourlySearch:
             profile = cuts.register((exposure,), lambda: exposure.envelope)
             for array, days in itertools.product(SEED_ARRAYS, SEED_BANKS):
                 cuts.add(stage, profile, np.array([1, 0, array * load_kwh, 0.9, days * load_kwh / 365]))
+
+
+def _close(closings: list[Closing], elsewhere: float, quest: Quest) -> Answer:
+    """Work on the bus with the least bound. `elsewhere` is the bound of the buses that are left alone."""
+    best, effort, widened = quest.best, quest.effort, False
+    while True:
+        bound = min(best.value, best.set_aside, elsewhere, *(closing.bound for closing in closings))
+        effort.report(best.value, bound)
+        waiting = [closing for closing in closings if closing.tier_bound < best.cutoff]
+        beyond = min(waiting, key=lambda closing: closing.tier_bound, default=None)
+        if beyond and not widened and not (best.design and best.design.bank):
+            beyond.widen()  # even when time is up, since a tier is no design
+            widened = True
+        elif bound >= best.cutoff or effort.stopped:
+            return Answer(best.design, best.value, bound, proven=bound >= best.cutoff)
+        else:
+            # Listing arrays is dear, and a better design on another bus may yet spare it.
+            turn = min(
+                closings, key=lambda closing: closing.tier_bound if closing in waiting else closing.bound
+            )
+            (turn.widen if turn in waiting else turn.step)()

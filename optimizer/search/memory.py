@@ -8,7 +8,7 @@ from pvopt.models.records import Floats, Ints
 from pvopt.search.cuts import Cuts
 from pvopt.search.effort import Effort
 
-MAX_REMEMBERED = 300_000  # simulations; about 150 MB
+MAX_REMEMBERED = 100_000  # simulations; about 60 MB
 
 
 class Memory:

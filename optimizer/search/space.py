@@ -6,13 +6,14 @@ A box is a node of each, and stands for every design that takes one option from 
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pvopt.models.assemble import setpoints
-from pvopt.models.design import Bank, Design
+from pvopt.models.design import Design
 from pvopt.models.records import Ints
 from pvopt.options import parts
 from pvopt.options.arrays import Arrays
@@ -27,6 +28,7 @@ from pvopt.search.tree import Tree
 from pvopt.search.wear import WearFloors
 
 ARRAY, BANK, INVERTERS, GENERATOR = range(4)
+LONG_LIST = 400  # banks on one bus. As with arrays, only long lists are cut down to their frontier.
 CHEMISTRIES = ("lithium", "lead-acid")
 
 
@@ -49,7 +51,7 @@ class Space:
         self._exposures, self._cuts, self._wear = exposures, cuts, wear
         self.stages = range(len(offer.case.demand.stage_years))
         self._generator_flags = [False] * (not offer.needs_generator) + [True] * bool(offer.gensets)
-        self._conversions = [(units, feed) for units in offer.inverter_sets(bus_v) for feed in offer.feeds]
+        self._sets = list(offer.inverter_sets(bus_v)) if offer.feeds else []
         self._ranges = list(offer.bank_ranges(bus_v))
         self.limit_kw = 0.0
         self.trees: tuple[Tree, ...] = ()
@@ -59,7 +61,7 @@ class Space:
         """The cheapest inverters and bank alone cost this much; infinite where the bus has none."""
         pricing, demand = self.pricing, self.offer.case.demand
         least_kwh = self.offer.case.requirements.autonomy_days * demand.design_day_kwh
-        inverters = (pricing.cost(units.inverter, units.count) for units, _ in self._conversions)
+        inverters = (pricing.cost(units.inverter, units.count) for units in self._sets)
         banks = []
         for string, counts in self._ranges:
             unit, lives = string.battery, np.array(1 / string.battery.life_years)
@@ -105,54 +107,82 @@ class Space:
 
     def design(self, box: Ints) -> Design:
         """The design at a leaf of each tree."""
-        rows = [int(tree.row[node]) for tree, node in zip(self.trees, box, strict=True)]
-        units, feed = self._conversions[int(self._inverter_tree.low["option"][box[INVERTERS]])]
-        bank, setpoint = self._banks[0][rows[BANK]]
-        listed = rows[ARRAY] < len(self._listed.get("cost", ()))
-        array = self.arrays.make(self._listed, rows[ARRAY]) if listed else None
-        return Design(feed, array, bank, units, [None, *self.offer.gensets][rows[GENERATOR]], setpoint)
 
-    @cached_property
-    def _banks(self) -> tuple[list[tuple[Bank, float | None]], Table]:
-        """A row for each bank under each controller setting, and for each bank with no generator."""
-        options, rows = [], []
+        def at(side: int, name: str) -> float:
+            return float(self.trees[side].low[name][box[side]])
+
+        row, generator = (int(self.trees[side].row[box[side]]) for side in (ARRAY, GENERATOR))
+        array = self.arrays.make(self._listed, row) if row < len(self._listed.get("cost", ())) else None
+        bank = replace(self._ranges[int(at(BANK, "series"))][0], strings=int(at(BANK, "strings")))
+        units, feed = self._sets[int(at(INVERTERS, "units"))], self.offer.feeds[int(at(INVERTERS, "feed"))]
+        return Design(
+            feed, array, bank, units, [None, *self.offer.gensets][generator], at(BANK, "setpoint") or None
+        )
+
+    def _banks(self) -> Table:
+        pieces = []
         for series, (string, counts) in enumerate(self._ranges):
-            points = setpoints(self.offer.case, self.offer.pin, string.depth_of_discharge)
-            settings = [
-                (flag, point) for flag in self._generator_flags for point in (points if flag else [None])
-            ]
-            for bank, row in parts.bank_rows(self.pricing, string, counts):
-                for flag, point in settings:
-                    family = 2 * CHEMISTRIES.index(bank.battery.chemistry) + flag
-                    options.append((bank, point))
-                    rows.append(row | {"family": family, "series": series, "setpoint": point or 0})
-        return options, self._least_worn(parts.table(rows))
+            same = {"series": series, "chemistry": CHEMISTRIES.index(string.battery.chemistry)}
+            labels = {name: np.full(len(counts), value) for name, value in same.items()}
+            pieces.append(parts.bank_table(self.pricing, string, counts) | labels)
+        banks = parts.stack(pieces)
+        if len(banks["cost"]) <= LONG_LIST:
+            return banks
+        more = ("worn_kwh", "delivered_0", "round_trip", "charge_kw", "discharge_kw", "endurance")
+        merits = [
+            banks["cost"],
+            *(-banks[name] for name in more),
+            banks["outlay"],
+            banks["worth"],
+            banks["least_lives"],
+        ]
+        return parts.take(banks, frontier(merits, groups=banks["chemistry"]))
 
     @cached_property
     def _bank_tree(self) -> Tree:
-        columns = self._banks[1]
+        """A row for each bank under each controller setting, and for each bank with no generator."""
+        points = [
+            setpoints(self.offer.case, self.offer.pin, string.depth_of_discharge)
+            for string, _ in self._ranges
+        ]
+        settings = [
+            [(flag, at or 0) for flag in self._generator_flags for at in (each if flag else [None])]
+            for each in points
+        ]
+        banks, counts = self._banks(), np.array([len(each) for each in settings])
+        row, setting = parts.spread(counts[banks["series"]])
+        banks = parts.take(banks, row)
+        flag, setpoint = (
+            np.concatenate(settings).astype(float)[(np.cumsum(counts) - counts)[banks["series"]] + setting].T
+        )
+        columns = self._least_worn(banks | {"family": flag + 2 * banks["chemistry"], "setpoint": setpoint})
         octave = np.floor(np.log2(columns["worn_kwh"]))
         return Tree(
-            columns, [columns["family"], octave, columns["series"], columns["worn_kwh"], columns["setpoint"]]
+            columns, [columns["family"], octave, *(columns[n] for n in ("series", "worn_kwh", "setpoint"))]
         )
 
     @cached_property
     def _inverter_tree(self) -> Tree:
         """A generator needs a charger. Of the ways to wire one set, only the unbeaten stay."""
         sets: dict[tuple[str, int], int] = {}
-        rows = []
-        for option, (units, feed) in enumerate(self._conversions):
-            group = sets.setdefault((units.inverter.name, units.count), len(sets))
-            rows.append(parts.conversion_row(self.pricing, units, feed) | {"option": option, "set": group})
-        columns = parts.table(rows)
+        groups = np.array(
+            [sets.setdefault((units.inverter.name, units.count), len(sets)) for units in self._sets]
+        )
+        columns = parts.conversion_table(self.pricing, self._sets, self.offer.feeds)
+        columns["set"] = groups[columns["units"]]
         merits = [columns[name] for name in ("cost", "outlay", "bus_factor", "load_factor")]
-        columns = parts.take(columns, frontier(merits, groups=columns["set"].astype(int)))
+        columns = parts.take(columns, frontier(merits, groups=columns["set"]))
+        if len(sets) > LONG_LIST / 4:
+            merits = [columns[name] for name in ("cost", "bus_factor", "outlay", "load_factor", "idle_kw")]
+            columns = parts.take(
+                columns, frontier([*merits, -columns["charger_kw"], -columns["inverter_kw"]])
+            )
         charging = parts.take(columns, columns["charger_kw"] > 0)
         flags = np.repeat([0.0, 1.0], [len(columns["set"]), len(charging["set"])])
         columns = parts.stack([columns, charging])
         cheapest = np.full(len(sets), math.inf)
-        np.minimum.at(cheapest, columns["set"].astype(int), columns["cost"])
-        return Tree(columns, [flags, cheapest[columns["set"].astype(int)], columns["set"], columns["cost"]])
+        np.minimum.at(cheapest, columns["set"], columns["cost"])
+        return Tree(columns, [flags, cheapest[columns["set"]], columns["set"], columns["cost"]])
 
     @cached_property
     def _generator_tree(self) -> Tree:

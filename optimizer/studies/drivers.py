@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from pvopt.models import battery, wiring
 from pvopt.models.assemble import describe, setpoints
 from pvopt.models.bill import RUN_LABELS
-from pvopt.models.cables import Run, Wire, wires
+from pvopt.models.cables import Run, Wire, Wires
 from pvopt.models.case import Case
 from pvopt.models.design import Array, Bank, Design, Genset, Inverters
 from pvopt.models.evaluation import Evaluation
@@ -170,7 +170,7 @@ def _generators(case: Case, design: Design, genset: Genset) -> Neighbours:
 
 def _wire(case: Case, run: Run, otherwise: Wire) -> Wire:
     cables = _offered(case, case.catalogue.cables)
-    return next(iter(wires(run, cables, case.requirements.max_voltage_drop)), otherwise)
+    return next(iter(Wires(cables, case.requirements.max_voltage_drop)(run)), otherwise)
 
 
 def _thinner(case: Case, wire: Wire) -> Wire | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from pvopt.models.checks import Check
 from pvopt.outputs.words import check_label
+from pvopt.search.diagnosis import over_budget
 from pvopt.studies.engine import Job, Tally
 from pvopt.studies.plane import NO_DESIGN, Cell, Plane
 from pvopt.studies.sweep_tasks import ENERGY, STOPPED, Hold, LeastOutlay, Price, Solve
@@ -211,9 +212,4 @@ class Optimising(SheetJob):
             return least["reason"]
         if budget is None:
             return "No design meets the requirements."
-        reason = f"No design fits the budget of {budget:,.0f} {money}."
-        if not least["design"]:
-            return reason
-        cheapest = "The cheapest" if least["proven"] else "The cheapest found"
-        cost = f"{math.ceil(least['outlay']):,} {money}"
-        return f"{reason} {cheapest} that meets the other requirements costs {cost}."
+        return over_budget(budget, least["outlay"] if least["design"] else None, least["proven"], money)
