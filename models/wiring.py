@@ -10,6 +10,7 @@ from pvopt.models.settings import RunName
 
 POWER_FACTOR = 0.9
 THREE_PHASE_ABOVE_KW = 15.0
+SURGE_OVERLOAD = 1.6  # assumed: a surge counts as a steady current this many times smaller
 PV_LOSS_WEIGHT = 0.7  # the string's current weighted by energy, over its rated current
 
 
@@ -37,8 +38,10 @@ def controller_run(case: Case, controller: Controller, bus_voltage_v: float) -> 
 
 
 def battery_run(case: Case, inverter: Inverter) -> Run:
-    amps = max(inverter.power_w / inverter.efficiency / inverter.bus_voltage_v, inverter.charger_a)
-    return Run(case.system.battery_cable_m, inverter.bus_voltage_v, amps, amps, case.sun.hottest_c)
+    amps_per_w = 1 / (inverter.efficiency * inverter.bus_voltage_v)
+    amps = max(inverter.power_w * amps_per_w, inverter.charger_a)
+    fused_a = max(amps, inverter.surge_w * amps_per_w / SURGE_OVERLOAD)
+    return Run(case.system.battery_cable_m, inverter.bus_voltage_v, amps, fused_a, case.sun.hottest_c)
 
 
 def generator_run(case: Case, generator: Generator) -> Run:

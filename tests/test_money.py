@@ -153,4 +153,4 @@ def test_voltage_drop_by_hand():
     )
     amps = 2000 / 0.92 / 24
     assert circuit["voltage_drop"] == pytest.approx(2 * 2 * amps * 0.017241 * (1 + 50 * 0.00393) / 35 / 24)
-    assert circuit["fuse_a"] == 125
+    assert circuit["fuse_a"] == 160  # the next above 1.25 × 181 A of surge / 1.6
