@@ -255,3 +255,25 @@ def test_a_clean_table_saved_another_way_reads_back_equal(cents, delimiter, mark
     assert found == (np.array(cents).T / 100).tolist()
     assert (read_stamps(table).times == times).all()
     assert table.unit(1) == "kw"
+
+
+@pytest.mark.parametrize(
+    ("rows", "names"),
+    [
+        ("A,clinic\nB,school\n", ["A", "B"]),
+        ("Mad,\nB,4\n", ["Mad", "B"]),
+        ("A,clinic\n", ["A"]),
+        ('Kibo,"[1, 2]"\nB,3 4\n', ["Kibo", "B"]),
+        (",kW\nA,4\n", ["A"]),
+        ("text,(kW)\nA,4\n", ["A"]),
+        (",kW\n", []),
+    ],
+)
+def test_only_a_row_over_figures_is_one_of_units(rows: str, names: list[str]) -> None:
+    table = parse_table(f"name,load\n{rows}", "t.csv", known={"name", "load"}.__contains__)
+    assert table.columns[0] == names
+
+
+def test_an_ambiguous_number_names_the_keys_that_settle_it() -> None:
+    with pytest.raises(InputError, match=r"site\.decimal.*load\.decimal"):
+        parse_table("a;b\n1;1,200\n2;1,300\n", "t.csv").numbers(1)

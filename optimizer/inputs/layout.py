@@ -19,6 +19,8 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _DAMAGED = re.compile(r"#\S+[!?]|-?inf|\d\S*")
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]", re.DOTALL)
+_LIST = re.compile(r"\[ ?([\d.]+[,; ]+\d|[\"']).*\]")
 _SUMMARY = re.compile(r"(average|mean|max|maximum|min|minimum|peak)\W*", re.IGNORECASE)
 
 
@@ -55,7 +57,7 @@ def named_layout(rows: list[Row], known: Known) -> Layout:
         return series_layout(rows)
     if at and _is_units(rows[at][1]) and scores[at - 1] > 0:
         at -= 1
-    if at + 1 < len(rows) and _is_units(rows[at + 1][1]):
+    if at + 1 < len(rows) and _heads_figures(rows[at + 1][1], rows[at + 2 :]):
         return Layout(_with_units(rows[at][1], rows[at + 1][1]), at, at + 2)
     return Layout(rows[at][1], at, at + 1)
 
@@ -119,9 +121,32 @@ def _is_header(cells: list[str], valued: list[int]) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if not is_missing(cell) and cell.casefold() not in ("unit", "units")]
-    units = sum(bool(parse_unit(cell)) or cell[0] + cell[-1] in ("()", "[]") for cell in filled)
+    filled = [cell for cell in cells if not _is_blank(cell)]
+    units = sum(map(_is_unit, filled))
     return units > 0 and 2 * units >= len(filled) and not any(map(is_value, filled))
+
+
+def _is_blank(cell: str) -> bool:
+    return is_missing(cell) or cell.casefold() in ("unit", "units")
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(parse_unit(cell) or (_BRACKETED.fullmatch(cell) and not _LIST.fullmatch(cell)))
+
+
+def _heads_figures(cells: list[str], body: list[Row]) -> bool:
+    """Whether a row is one of units. Names such as "A" and "Mad" spell units too, but stand over words."""
+    if not _is_units(cells):
+        return False
+    if not body:
+        return _is_blank(cells[0]) or cells[0][0] in "(["
+    columns = zip(cells, zip_longest(*(row for _, row in body), fillvalue=""), strict=False)
+    return any(_is_unit(cell) and _are_figures(column) for cell, column in columns)
+
+
+def _are_figures(column: tuple[str, ...]) -> bool:
+    filled = [cell for cell in column if not is_missing(cell)]
+    return 2 * sum(cell[0].isdigit() or is_value(cell) for cell in filled) > len(filled)
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:

@@ -197,7 +197,10 @@ def _marks_in(cells: list[str]) -> set[str]:
 
 def two_readings(cell: str) -> tuple[str, str]:
     low, high = sorted(parse_number(cell, mark)[0] for mark in ".,")
-    remedy = f'Write {high:g} or {low:.4f}; for a load, decimal = "." or "," also settles it.'
+    remedy = (
+        f"Write {high:g} or {low:.4f}. "
+        'For weather set site.decimal, and for a load set load.decimal, to the decimal mark: "." or ",".'
+    )
     return f"{quoted(cell)} may be {high:g} or {low:g}.", remedy
 
 

@@ -54,7 +54,7 @@ class SiteRow:
 
 def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
     """The sites, and notes on the reading. A bad header raises InputError; a bad cell stays with its site."""
-    table = _with_first_site(read_table(path, known=_is_known))
+    table = read_table(path, known=_is_known)
     naming = next((column for name in NAMES if (column := table.find(name)) is not None), None)
     columns = _columns(table, naming)
     if not 0 < len(table) <= MAX_SITES:
@@ -79,24 +79,6 @@ def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
     unread = [table.label(c) for c, key in columns.items() if key.startswith(INFO) and table.label(c) != key]
     notes = [f"These columns name no key, and are only carried along: {', '.join(unread)}."] * bool(unread)
     return sites, [*table.notes, *notes]
-
-
-def _with_first_site(table: Table) -> Table:
-    """The reader takes a first row of words, with a site named "A" or "Mad", for units. A name has none."""
-    parts = [re.fullmatch(r"(.*?) ?\(([^()]*)\)", header) for header in table.header]
-    swallowed = any(
-        (squeezed(part[1]) in NAMES and parse_unit(part[2]))
-        or re.fullmatch(r"[\d.]+([,; ]+[\d.]+)+", part[2])
-        for part in filter(None, parts)
-    )
-    if not swallowed:
-        return table
-    header = tuple(part[1] if part else text for part, text in zip(parts, table.header, strict=True))
-    columns = tuple(
-        [part[2] if part else "", *cells] for part, cells in zip(parts, table.columns, strict=True)
-    )
-    row = table.rows[0] - 1 if table.rows else len(table.titles) + 2
-    return replace(table, header=header, columns=columns, rows=[row, *table.rows])
 
 
 def _is_known(header: str) -> bool:
