@@ -270,3 +270,8 @@ def test_shipped_years_need_no_remark(tmp_path: Path, name: str, ghi_kwh_m2: int
     weather = load_weather(Site(weather=f"pvlib:{name}"), tmp_path)
     assert round(weather.ghi_w_m2.sum() / 1000) == ghi_kwh_m2
     assert (weather.notes, weather.warnings, weather.year_labels) == ((), (), ("typical",))
+
+
+def test_comment_lines_may_stand_above_json(tmp_path: Path) -> None:
+    weather = read(tmp_path, "# saved in May\n\n// by hand\n" + files.pvgis_json())
+    assert kwh_m2_day(weather) == pytest.approx(kwh_m2_day(read(tmp_path, files.pvgis_json())))

@@ -27,7 +27,8 @@ _NAMES: dict[Quantity, str] = {
     "pv": "pv ppv1k ppv pvoutput pvpower pvout pvyield dcarrayoutput acsystemoutput electricity",
     "temperature": """tempair airtemperature airtemp ambienttemperature ambienttemp tamb t2m temperature2m
         temperature2mmean drybulb drybulbtemperature tdry tair ta temperature temp temperatur temperatura
-        meantemperature tavg tmean air ambient""",
+        meantemperature tavg tmean tempout outdoortemperature outsidetemperature outdoortemp
+        outsidetemp airtc airtcavg air ambient""",
     "wind": "windspeed windspeed10m windspeed10mmean ws10m wspd windvel wind ws ws2m",
 }
 _IS_UNIT: dict[Quantity, Callable[[str], object]] = {

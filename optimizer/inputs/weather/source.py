@@ -17,6 +17,8 @@ from pvopt.inputs.text import decode, read_bytes
 from pvopt.models.site import Site
 
 HEAD_ROWS = 60
+_JSON_START = re.compile(r"\s*[{\[]\s*[\"{}\]]")
+_COMMENTS = re.compile(r"(?:\s*(?:#|//).*\n){1,200}")
 _NUMBER = r"([-+−]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 
 
@@ -47,7 +49,7 @@ class Source:
     @cached_property
     def document(self) -> Any:
         """The parsed JSON, or None for a file of another kind."""
-        if not re.match(r"\s*[{\[]\s*[\"{}\]]", self.text):
+        if not _JSON_START.match(self.text):
             return None
         try:
             return json.loads(self.text)
@@ -68,12 +70,20 @@ def open_source(path: Path, site: Site) -> Source:
     data = read_bytes(path)
     if not grid.is_workbook(data):
         text, note = decode(data, path.name, site.encoding)
-        return Source(path.name, text, site.decimal, notes=[note] if note else [])
+        return Source(path.name, _bare_json(text), site.decimal, notes=[note] if note else [])
     table = read_table(path, sheet=site.sheet, decimal=site.decimal)
     sheets = grid.workbook_sheets(data, path.name)
     title = next((title for title in sheets if table.name.endswith(f'"{title}"')), next(iter(sheets)))
     head = [cells for _, cells in islice(grid.sheet_rows(sheets[title], table.name), HEAD_ROWS)]
     return Source(table.name, "", site.decimal, (table, head))
+
+
+def _bare_json(text: str) -> str:
+    """Comments above JSON become empty lines, so that a fault's line number holds. Other text is kept."""
+    comments = _COMMENTS.match(text)
+    if comments and _JSON_START.match(text, comments.end()):
+        return "\n" * comments[0].count("\n") + text[comments.end() :]
+    return text
 
 
 def number(cell: object) -> float | None:

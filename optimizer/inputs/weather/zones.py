@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pvopt.inputs.weather.records import HOUR_S
+from pvopt.models.load_series import to_standard_time
 from pvopt.models.records import Ints
 
 PART_HOUR_ZONES_H = (-3.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5)
@@ -74,14 +75,10 @@ def standard_seconds(wall_s: Ints, zone: ZoneInfo) -> tuple[Ints, float]:
 
 def without_clock_changes(wall_s: Ints, step_s: int) -> Ints | None:
     """The stamps on standard time, where they skip and repeat an hour of the night by turns; else None."""
-    jumps = np.diff(wall_s, prepend=wall_s[0] - step_s) - step_s
-    by_night = (wall_s // HOUR_S + 1) % 24 <= 5
-    changes = np.where((np.abs(jumps) == HOUR_S) & by_night, jumps, 0)
-    ahead_s = np.cumsum(changes)
-    months_apart = np.diff(wall_s[changes != 0]) > 90 * 24 * HOUR_S
-    if not len(months_apart) or not months_apart.all() or np.ptp(ahead_s) != HOUR_S:
-        return None
-    return wall_s - (ahead_s - ahead_s.min())
+    order = np.arange(len(wall_s))[:: 1 if wall_s[0] <= wall_s[-1] else -1]
+    order = order[np.argsort(wall_s[order], kind="stable")]
+    found = to_standard_time(wall_s[order], np.ones(len(order)), step_s)
+    return None if found is None else found[0][np.argsort(order)]
 
 
 def checked_zone_h(hours: float | None) -> float | None:
