@@ -321,3 +321,33 @@ def test_a_sheet_reports_every_bad_row(read):
     with pytest.raises(InputError) as caught:
         read("Appliance,Power,Hours\nLamp,ten,5\nTV,80,25\nKettle,1.5,1\nFan,,3\nRadio,5,\nPhone,5,2\n")
     assert [re.search(r"row (\d)", fault.where)[1] for fault in caught.value.faults] == list("23456")
+
+
+@pytest.mark.parametrize(
+    ("text", "daily_kwh", "peak_kw"),
+    [
+        ("Appliance,Qty,Watts,Usage (hrs/wk)\nWasher,1,500,7\nLED,5,10,14", 0.6, 0.55),
+        ("Appliance,Qty,Watts,Use (h/week)\nWasher,1,500,7\nLED,5,10,14", 0.6, 0.55),
+        ("Appliance,Qty,Watts,Minutes per week\nWasher,1,500,420\nLED,5,10,840", 0.6, 0.55),
+        ("Appliance,Qty,Watts,Monthly hours\nWasher,1,500,10\nLED,5,10,20", 6 * 12 / 365, 0.55),
+        ("Appliance,Qty,Watts,Hours (winter months)\nWasher,1,500,1\nLED,5,10,2", 0.6, 0.55),
+        ("Appliance,Qty,Watts,Hours per month,Hours\nWasher,1,500,30,1\nLED,5,10,60,2", 0.6, 0.55),
+        ("Appliance,Qty,Total watts,Hours\nWasher,1,500,1\nLED,5,50,2", 0.6, 0.55),
+        ("Appliance,Qty,Total watts,Watts,Hours\nWasher,1,500,500,1\nLED,5,50,10,2", 0.6, 0.55),
+    ],
+)
+def test_a_sheets_totals_are_not_taken_for_one_appliances_day(read, text, daily_kwh, peak_kw):
+    load = read(text)
+    assert (load.hourly_kw.sum() / 365, load.peak_kw) == pytest.approx((daily_kwh, peak_kw))
+
+
+def test_a_sheet_without_power_is_refused_as_a_sheet(read):
+    with pytest.raises(InputError, match="no column of power"):
+        read("Appliance,Quantity,Volts,Amps,Hours\nLED,10,12,0.5,6\nFan,3,230,0.3,8")
+
+
+def test_a_column_of_units_gives_the_unit(read):
+    text = stamped(YEAR[:48], ["500,Wh,$0.25"] * 48, "Date,USAGE,UNITS,COST")
+    assert read(text).peak_kw == 0.5
+    with pytest.raises(InputError, match="differ in unit"):
+        read(text.replace("Wh", "kWh", 1))

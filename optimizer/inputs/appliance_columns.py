@@ -2,17 +2,21 @@
 
 import re
 
+from pvopt.inputs.grid import is_stamp
 from pvopt.inputs.numbers import is_number
 from pvopt.inputs.table import Table
 from pvopt.inputs.units import key, split_header
 
+_SPAN, _TIME = "(week|wk|month|year|annual)", "(hours?|hrs?|minutes|mins|h)"
+_USE = "(of|in)?(used?|usage|operation|operating|run|running)?"
+_LONG_HOURS = rf"^{_SPAN}ly{_USE}{_TIME}|^annual{_USE}{_TIME}|{_TIME}{_USE}(per|an?|each)?{_SPAN}$"
+_WEEK_HOURS = r"week.*hour|hour.*week|hrs.*week|hweek"
+_SPAN_DAYS = {"week": 7, "wk": 7, "month": 365 / 12, "year": 365, "annual": 365}
+_TOTAL_WATTS = r"total(watts?|wattage|power|load)(k?w|watts)?|totalk?w"
 # The first pattern that a header's key matches names its column; None marks one that is worked out.
 _HEADERS: tuple[tuple[str | None, str], ...] = (
     ("energy", r"k?wh(per|a)?(day|d)?$|watthours|energy"),
-    (
-        None,
-        r"^total|total(watts?|power|load|k?w)?$|price|cost|^[sv]no$|week.*hour|hour.*week|hrs.*week|hweek",
-    ),
+    (None, rf"^total|total(watts?|power|load|k?w)?$|price|cost|^[sv]no$|{_LONG_HOURS}|{_WEEK_HOURS}"),
     ("surge", r"surge|start(ing|up)(watt|power|factor|k?w$)|inrush"),
     ("duty", r"duty|utili[sz]ation|(use|load)factor"),
     ("days", r"days.*w(ee)?k"),
@@ -43,11 +47,23 @@ def is_appliance_header(cell: str) -> bool:
 def lists_appliances(table: Table) -> bool:
     """Whether the table has watts beside names or quantities, rather than readings against time."""
     columns = appliance_columns(table)
-    if "watts" not in columns:
-        return False
     names = table.columns[columns["name"]] if "name" in columns else []
-    distinct = len({name for name in names if not is_number(name)}) > min(1, len(names) / 3)
-    return distinct or ("quantity" in columns and bool(TIMING & set(columns)))
+    distinct = len({name for name in names if not is_number(name)})
+    counted = "quantity" in columns and bool(TIMING & set(columns))
+    if "watts" not in columns:  # a sheet all the same, to be refused as one
+        return counted and distinct > len(names) / 2 and not any(map(is_stamp, names))
+    return counted or distinct > min(1, len(names) / 3)
+
+
+def days_spanned(header: str) -> float:
+    """7 for "Hours a week", and 1 for the hours of a day."""
+    text = key(header)
+    span = re.search(_SPAN, text) if re.search(_LONG_HOURS, text) else None
+    return _SPAN_DAYS[span[0]] if span else 1
+
+
+def is_total_watts(header: str) -> bool:
+    return re.fullmatch(_TOTAL_WATTS, key(header)) is not None
 
 
 def meaning(header: str) -> str | None:
@@ -75,6 +91,11 @@ def appliance_columns(table: Table) -> dict[str, int]:
             table.columns[at]
         ):
             columns.setdefault("quantity", at)
+    for at, header in enumerate(table.header):  # worked-out columns serve where there is no other
+        if is_total_watts(header):
+            columns.setdefault("watts", at)
+        elif days_spanned(header) > 1 and not (TIMING - {"energy", "windows", "from"}) & set(columns):
+            columns["hours"] = at
     if "name" not in columns:  # the first column of words
         worded = (at for at, cells in enumerate(table.columns) if cells and cells[0][:1].isalpha())
         columns |= next(({"name": at} for at in worded if at not in columns.values()), {})

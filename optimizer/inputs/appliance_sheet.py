@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from pvopt.errors import Fault, InputError
 from pvopt.inputs import limits
-from pvopt.inputs.appliance_columns import TIMING, appliance_columns, meaning
+from pvopt.inputs.appliance_columns import TIMING, appliance_columns, days_spanned, is_total_watts, meaning
 from pvopt.inputs.dates import parse_clock
 from pvopt.inputs.numbers import AmbiguousNumber, is_missing, is_number, parse_number
 from pvopt.inputs.product_cells import clean_text
@@ -163,7 +163,7 @@ class _Sheet:
     def _number(self, index: int, name: str) -> float:
         cell = text = self._cell(index, name)
         if name == "hours" and ":" in cell:  # a duration, or a window, which `_windows` takes
-            return parse_clock(cell)[0] / 3600
+            return self._per_day(index, parse_clock(cell)[0] / 3600)
         if span := _RANGE.fullmatch(cell) if not is_number(cell) else None:
             text = span[2]
             self._assume(index, "a range counts at its upper end")
@@ -173,9 +173,18 @@ class _Sheet:
             return self._refuse(index, name, *two_readings(text))
         except ValueError:
             return self._refuse(index, name, f"{quoted(cell)} is not a number.", "Write a number or a range.")
-        return self._scaled(
-            index, name, value, unit or split_header(self.table.header[self.columns[name]])[1]
-        )
+        header = self.table.header[self.columns[name]]
+        unit = unit or split_header(header)[1]
+        if name == "hours" and days_spanned(header) > 1:
+            unit = re.sub(r"^1?/?(week|month|year)$|/(week|month|year)$", "", unit)
+            return self._per_day(index, self._scaled(index, name, value, unit))
+        return self._scaled(index, name, value, unit)
+
+    def _per_day(self, index: int, hours: float) -> float:
+        days = days_spanned(self.table.header[self.columns["hours"]])
+        if days > 1:
+            self._assume(index, f"the hours are spread over {days:.0f} days")
+        return hours / days
 
     def _scaled(self, index: int, name: str, value: float, unit: str) -> float:
         header = self.table.header[self.columns[name]].lower()
@@ -209,6 +218,9 @@ class _Sheet:
         return value * _UNITS[name].get(unit, 1)
 
     def _fields(self, index: int, values: dict[str, float]) -> dict[str, Any]:
+        if "watts" in values and is_total_watts(self.table.header[self.columns["watts"]]):
+            values["watts"] /= values.get("quantity") or 1
+            self._assume(index, "the power is that of the whole quantity")
         fields: dict[str, Any] = {name: values[name] for name in Appliance.model_fields if name in values}
         fields["name"] = clean_text(self._cell(index, "name")) or f"Row {self.table.rows[index]}"
         fields["windows"] = self._windows(index)

@@ -67,7 +67,8 @@ def are_months(table: Table, columns: list[int]) -> bool:
 
 def unit_of(table: Table, column: int, given: str | None, hourly: bool) -> str:
     """The unit from the file or the case; where both name one, they must agree."""
-    stated, known, where = _stated_unit(table, column), POWER_KW | ENERGY_KWH, table.where(None, column)
+    stated = _stated_unit(table, column) or _unit_beside(table, column)
+    known, where = POWER_KW | ENERGY_KWH, table.where(None, column)
     if (
         stated not in known
         and stated
@@ -103,6 +104,17 @@ def _stated_unit(table: Table, column: int) -> str:
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=kW)", " ", table.header[column]))
     found = {parse_unit(word) for word in words} & {*POWER_KW, *ENERGY_KWH}
     return str(found.pop()) if len(found) == 1 and "/" not in unit else ""
+
+
+def _unit_beside(table: Table, column: int) -> str:
+    """From a column of units next to the readings, as in a utility's download."""
+    at = table.find("unit", "units", "uom", "unit of measure", "einheit", "unité", "unidad")
+    if at is None or abs(at - column) != 1:
+        return ""
+    units = {parse_unit(cell) for cell in set(table.columns[at]) - {""}}
+    if len(units - {None}) > 1:
+        raise InputError(Fault(table.where(None, at), "The rows differ in unit.", "Use one unit throughout."))
+    return (units.pop() or "") if len(units) == 1 else ""
 
 
 def _is_counter(table: Table, column: int) -> bool:
