@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from pvopt.api import solve as solve
     from pvopt.errors import InputError as InputError
     from pvopt.inputs.case import load_case as load_case
+    from pvopt.inputs.catalogue_jobs import check_catalogue as check_catalogue
+    from pvopt.inputs.catalogue_jobs import export_catalogue as export_catalogue
+    from pvopt.inputs.catalogue_jobs import list_catalogue as list_catalogue
     from pvopt.inputs.examples import init as init
     from pvopt.outputs.report import report as report
     from pvopt.result import Result as Result
@@ -22,9 +25,12 @@ _HOMES = {
     "Result": "result",
     "batch": "studies.batch",
     "check": "api",
+    "check_catalogue": "inputs.catalogue_jobs",
     "compare": "studies.compare",
     "evaluate": "api",
+    "export_catalogue": "inputs.catalogue_jobs",
     "init": "inputs.examples",
+    "list_catalogue": "inputs.catalogue_jobs",
     "load_case": "inputs.case",
     "report": "outputs.report",
     "solve": "api",

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import pvopt
 from pvopt.cli.catalogue import catalogue as command
 from pvopt.errors import InputError
 from pvopt.inputs import limits
@@ -311,3 +312,35 @@ def test_commands(tmp_path, monkeypatch, shipped):
         run("import", "x.pan", "--price", "90", "--out", "own/modules.csv")
     run("import", "x.pan", "--price", "90", "--out", "own/modules.csv", "--force")
     assert [each.price for each in read_products(Path("own/modules.csv")).products] == [90]
+
+
+def checked(tmp_path: Path, text: str) -> tuple[list[dict], str]:
+    (tmp_path / "list.csv").write_text(text)
+    (table,) = pvopt.check_catalogue(str(tmp_path / "list.csv"))
+    return table["products"], " ".join(table["notes"])
+
+
+def test_a_silent_inverter_gets_an_idle_draw(tmp_path: Path) -> None:
+    text = "Model,Price,Battery voltage,Power,Self consumption (W)\nA,900,48,5kVA/4kW,\nB,900,48,4 kW,0\n"
+    (silent, stated), notes = checked(tmp_path, text)
+    assert (silent["power_w"], silent["idle_w"], stated["idle_w"]) == (4000, 45, 0)
+    assert "row 2: idle_w = 5 W + 1% of power" in notes
+
+
+def test_a_silent_generator_gets_servicing_and_its_fuels_life(tmp_path: Path) -> None:
+    head = "name,price,power_kw,upkeep_per_year,service_per_hour\n"
+    rows, notes = checked(
+        tmp_path, head + "Big,5000,8,,\nPetrol,600,3,,\nYearly,5000,8,200,\nNil,5000,8,,0\n"
+    )
+    assert [row["service_per_hour"] for row in rows] == [0.5, 0.12, 0, 0]
+    assert [row["life_hours"] for row in rows[:2]] == [15_000, 2000]
+    assert "service_per_hour = 10% of the price" in notes
+
+
+def test_the_public_functions_agree(tmp_path: Path) -> None:
+    paths = pvopt.export_catalogue(str(tmp_path), "mounts")
+    assert paths == {"mounts": tmp_path / "mounts.csv"}
+    assert pvopt.check_catalogue(tmp_path)[0]["products"] == pvopt.list_catalogue("mounts")["mounts"]
+    with pytest.raises(InputError, match="exists already"):
+        pvopt.export_catalogue(tmp_path)
+    assert list(pvopt.export_catalogue(tmp_path, force=True)) == list(pvopt.list_catalogue()) == list(KINDS)

@@ -1,17 +1,11 @@
 """`pvopt catalogue`: list, check, export and import product tables."""
 
 import json
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
-
-from pvopt.errors import Fault, InputError
-
-if TYPE_CHECKING:
-    from pvopt.models.products import Product
 
 _LISTED = 200  # rows of a checked or imported table shown in the terminal
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
@@ -31,11 +25,11 @@ def list_products(kinds: tuple[str, ...], as_json: bool) -> None:
 
     KINDS are modules, batteries, controllers, inverters, generators, mounts and cables; by default, all.
     """
-    tables = _shipped(kinds)
-    if as_json:
-        from pvopt.outputs.products import product_rows
+    from pvopt import list_catalogue
 
-        _print_json({kind: product_rows(products) for kind, products in tables.items()})
+    tables = list_catalogue(*kinds)
+    if as_json:
+        _print_json(tables)
         return
     for kind, products in tables.items():
         _print_table(kind, products)
@@ -49,26 +43,16 @@ def list_products(kinds: tuple[str, ...], as_json: bool) -> None:
 @_json_option
 def check(paths: tuple[Path, ...], kind: str | None, currency: str, sheet: str | None, as_json: bool) -> None:
     """Show how price lists are read, and what is assumed. PATHS are files, or folders of them."""
-    from pvopt.inputs.catalogue import check_tables
-    from pvopt.outputs.products import product_rows
+    from pvopt import check_catalogue
 
-    tables = check_tables(paths, kind, currency, sheet)
+    tables = check_catalogue(*paths, kind=kind, currency=currency, sheet=sheet)
     if as_json:
-        rows = [
-            {
-                "file": each.name,
-                "kind": each.kind,
-                "products": product_rows(each.products),
-                "notes": each.notes,
-            }
-            for each in tables
-        ]
-        _print_json({"tables": rows})
+        _print_json({"tables": tables})
         return
     for each in tables:
-        click.echo(f"{each.name}: {each.kind}, {len(each.products):,} read, no faults.")
-        _print_table(each.kind, each.products[:_LISTED])
-        _print_notes(each.notes)
+        click.echo(f"{each['file']}: {each['kind']}, {len(each['products']):,} read, no faults.")
+        _print_table(each["kind"], each["products"][:_LISTED])
+        _print_notes(each["notes"])
 
 
 @catalogue.command()
@@ -78,13 +62,9 @@ def check(paths: tuple[Path, ...], kind: str | None, currency: str, sheet: str |
 @_json_option
 def export(folder: Path, kinds: tuple[str, ...], force: bool, as_json: bool) -> None:
     """Write the shipped tables to FOLDER (default: catalogue), to fill in your own prices."""
-    from pvopt.inputs.catalogue import write_products
+    from pvopt import export_catalogue
 
-    tables = _shipped(kinds)
-    paths = {kind: folder / f"{kind}.csv" for kind in tables}
-    _refuse_existing(paths.values(), force)
-    for kind, path in paths.items():
-        write_products(tables[kind], kind, path)
+    paths = export_catalogue(folder, *kinds, force=force)
     if as_json:
         _print_json({"files": {kind: str(path) for kind, path in paths.items()}})
         return
@@ -115,44 +95,28 @@ def import_products(
     Each of SOURCES is a .PAN file, a CEC name or enough words of one, or a pattern such as "Trina*DE14*".
     """
     from pvopt.inputs.catalogue import write_products
+    from pvopt.inputs.catalogue_jobs import refuse_existing
     from pvopt.inputs.module_import import import_modules
     from pvopt.outputs.products import product_rows
 
-    _refuse_existing([out], force)
+    refuse_existing([out], force)
     table = import_modules(list(sources), price=price, price_per_w=price_per_watt, currency=currency)
     write_products(table.products, table.kind, out)
     if as_json:
         _print_json({"file": str(out), "products": product_rows(table.products), "notes": table.notes})
         return
-    _print_table(table.kind, table.products[:_LISTED])
+    _print_table(table.kind, product_rows(table.products[:_LISTED]))
     _print_notes(table.notes[:_LISTED])
     click.echo(f"Wrote {len(table.products):,} to {click.format_filename(out)}.")
 
 
-def _shipped(kinds: Sequence[str]) -> dict[str, Sequence["Product"]]:
-    from pvopt.inputs.catalogue import shipped_table
-    from pvopt.inputs.products import unknown_kind
-    from pvopt.models.products import KINDS
-
-    if faults := [unknown_kind("kind", kind) for kind in kinds if kind not in KINDS]:
-        raise InputError(*faults)
-    return {kind: shipped_table(kind).products for kind in kinds or KINDS}
-
-
-def _refuse_existing(paths: Iterable[Path], force: bool) -> None:
-    remedy = "Choose another place, or pass --force."
-    faults = [
-        Fault(str(path), "This file exists already.", remedy) for path in paths if os.path.lexists(path)
-    ]
-    if faults and not force:
-        raise InputError(*faults)
-
-
-def _print_table(kind: str, products: Sequence["Product"]) -> None:
+def _print_table(kind: str, rows: Sequence[Mapping[str, Any]]) -> None:
     from rich.console import Console
 
+    from pvopt.models.products import KINDS
     from pvopt.outputs.products import product_table
 
+    products = [KINDS[kind].model_validate(row) for row in rows]
     width = None if Console().is_terminal else 140  # in a pipe, keep each name on one line
     Console(width=width).print(product_table(kind, products))
 

@@ -165,7 +165,11 @@ _BY_KIND = {
         "power_w": Column(f"continuouspower continuous contpower {_RATING}", _AC_WATTS),
         "surge_w": Column("surge surgepower peakpower peak", _AC_WATTS),
         "efficiency": _EFFICIENCY,
-        "idle_w": Column("idle idlepower idleconsumption noloadpower noload zeroloadpower standby", _WATTS),
+        "idle_w": Column(
+            "idle idlepower idleconsumption idledraw noloadpower noload noloadconsumption zeroloadpower "
+            "selfconsumption standby standbyconsumption",
+            _WATTS,
+        ),
         "charger_a": Column(f"charger chargercurrent {_CHARGE}", _AMPS),
         "max_parallel": _PARALLEL,
     },

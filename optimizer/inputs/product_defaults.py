@@ -9,10 +9,13 @@ from pvopt.inputs.product_cells import CHOICES, choice_in
 
 MODULE_W_PER_M2 = 190
 SURGE_FACTOR = 1.5
+IDLE_W, IDLE_SHARE = 5, 0.01  # an inverter's own draw: so many watts, and this share of its rating
 # C-rate, round trip, depth of discharge, cycles at that depth, strings in parallel
 _BATTERIES = {"lithium": (0.5, 0.92, 0.8, 2500, 4), "lead-acid": (0.2, 0.8, 0.5, 600, 3)}
 # litres an hour for each kW of rating at no load, and litres a kWh
 _FUEL_LINES = {"diesel": (0.08, 0.25), "petrol": (0.18, 0.45)}
+# Servicing for 1,000 run-hours as a share of the price, which suits any currency; and the life in run-hours
+_WEAR = {"diesel": (0.1, 15_000), "petrol": (0.2, 2000)}
 
 
 @dataclass
@@ -86,6 +89,7 @@ def _controller(row: Draft) -> None:
 def _inverter(row: Draft) -> None:
     if row.has("power_w"):
         row.fill("surge_w", SURGE_FACTOR * row["power_w"], f"= {SURGE_FACTOR} × power")
+        row.fill("idle_w", IDLE_W + IDLE_SHARE * row["power_w"], f"= {IDLE_W} W + {IDLE_SHARE:.0%} of power")
     row.fill("efficiency", 0.9, "= 0.9")
 
 
@@ -93,6 +97,7 @@ def _generator(row: Draft) -> None:
     if not row.has("power_kw"):
         return
     fuel = row.values.get("fuel", "diesel")
+    _generator_wear(row, fuel)
     idle, slope = _FUEL_LINES[fuel]
     names = {percent: f"fuel_{percent}_l_per_h" for percent in (25, 50, 75, 100)}
     points = [
@@ -112,6 +117,14 @@ def _generator(row: Draft) -> None:
         row.fill("fuel_l_per_kwh", scale * slope, "from a usual line through the fuel figure")
     row.fill("no_load_l_per_h", idle * row["power_kw"], f"= {idle} × power_kw for {fuel}")
     row.fill("fuel_l_per_kwh", slope, f"= {slope} for {fuel}")
+
+
+def _generator_wear(row: Draft, fuel: str) -> None:
+    share, life_hours = _WEAR[fuel]
+    row.fill("life_hours", life_hours, f"= {life_hours} for {fuel}")
+    if row.values.get("price", 0) > 0 and not row.has("upkeep_per_year"):  # which would count it twice
+        how = f"= {share:.0%} of the price in 1,000 hours for {fuel}"
+        row.fill("service_per_hour", share * row["price"] / 1000, how)
 
 
 def _cable(row: Draft) -> None:

@@ -112,6 +112,12 @@ def _match_columns(table: Table, kind: str, currency: str) -> tuple[dict[str, in
     return chosen, faults
 
 
+def _real_power(cell: str) -> str:
+    """The watts of a rating that is given both ways, as "5kVA/4kW"."""
+    both = re.fullmatch(r"(?i)[\d., ]+k?va ?/ ?([\d., ]+k?w)|([\d., ]+k?w) ?/ ?[\d., ]+k?va", cell)
+    return (both[1] or both[2]).strip() if both else cell
+
+
 def _disagree(table: Table, one: int, other: int) -> bool:
     return table.columns[one] != table.columns[other] and table.unit(one) == table.unit(other)
 
@@ -196,6 +202,8 @@ class _Reader:
 
     def _read_numbers(self, name: str, column: int) -> None:
         money, header = name in MONEY_FIELDS, self.table.header[column]
+        if name in ("power_w", "power_kw", "surge_w"):
+            self.table.columns[column][:] = map(_real_power, self.table.columns[column])
         found = self.table.quantities(column, money=money)
         default = self._header_unit(name, header)
         mark = (split_money(default)[0] or currency_in(header)) if money else ""
