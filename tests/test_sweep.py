@@ -19,6 +19,9 @@ from pvopt.outputs.sweep_charts import sweep_figures
 from pvopt.studies import workers
 from pvopt.studies.axes import read_axes
 from pvopt.studies.baseline import baseline_line
+from pvopt.studies.break_evens import FuelPrice
+from pvopt.studies.task import Setup
+from pvopt.studies.variant import Variant
 
 GAP = 0.001
 
@@ -197,6 +200,15 @@ def test_pv_wins_just_above_its_break_even_fuel_price(break_evens):
     case, price = break_evens[0], found(break_evens[1], "fuel_price")
     below, above = (best(case, {"economics.fuel_price": price * factor}).design for factor in (0.99, 1.01))
     assert below["battery"] is None and above["modules"] > 0
+
+
+def test_a_fuel_break_even_says_how_far_it_is_proven(break_evens, monkeypatch):
+    case, close = break_evens[0], next(row for row in break_evens[1] if row["name"] == "fuel_price")
+    assert close["proven"] and close["gap"] <= 0.001 + 1e-9
+    monkeypatch.setattr("pvopt.studies.break_evens.FUEL_BOXES", -1)
+    rough = FuelPrice(Variant()).run(Setup(case, "hourly", "cost", 0.001, None), case)
+    assert not rough["proven"] and rough["gap"] > 0.001 and "might yet cost up to" in rough["sentence"]
+    assert rough["value"] >= close["value"] * 0.99
 
 
 def test_the_tracker_wins_just_below_its_break_even_price(break_evens):

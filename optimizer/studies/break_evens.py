@@ -23,6 +23,7 @@ from pvopt.options.offer import Offer
 from pvopt.options.pricing import Goal
 from pvopt.outputs.words import money, number, percent
 from pvopt.search.answer import Answer
+from pvopt.search.effort import Effort
 from pvopt.search.optimise import Problem
 from pvopt.studies.engine import Job
 from pvopt.studies.sweep_tasks import LeastOutlay, as_text, from_text
@@ -31,9 +32,21 @@ from pvopt.studies.variant import Variant, tweaked
 
 MAX_ROUNDS = 15
 FUEL_REACH, TRACKER_REACH = 20, 10  # searched up to so many times the case's own price
+# Cheap fuel makes a proof dear, and any winning design moves the fuel break-even. So it is sought at these
+# gaps first, and each of its solves ends after so many boxes: a count, unlike a time, never varies.
+ROUGH_GAPS, FUEL_BOXES = (0.1, 0.02), 300_000
 RATES = (0.0, 0.04, 0.08, 0.13, 0.2, 0.3, 0.5)  # probed outward from the case's own
 Row = dict[str, Any]
 Costs = Callable[[float], tuple[float, float]]  # of the best known challenger and rival at a value
+
+
+@dataclass
+class _Rationed(Effort):
+    most_boxes: float = math.inf
+
+    @property
+    def stopped(self) -> bool:
+        return self.boxes > self.most_boxes or super().stopped
 
 
 @dataclass
@@ -44,12 +57,17 @@ class _Search:
     goal: Goal
     designs: dict[str, Design] = field(default_factory=dict)
     proven: bool = True
+    rough_gap: float = 0
+    most_boxes: float = math.inf
+
+    @property
+    def gap(self) -> float:
+        return max(self.setup.gap, self.rough_gap)
 
     def solve(self, case: Case, known: Sequence[str] = ()) -> Answer:
         starts = [from_text(case, text) for text in known]
-        answer = Problem(case, self.goal, self.setup.model).optimise(
-            self.setup.gap, self.setup.effort(), starts
-        )
+        effort = _Rationed(self.setup.time_limit_s, most_boxes=self.most_boxes)
+        answer = Problem(case, self.goal, self.setup.model).optimise(self.gap, effort, starts)
         self.proven &= answer.proven
         return answer
 
@@ -87,7 +105,7 @@ class _Search:
             before = costs(probe)
             learn(probe)
             pairs = zip(before, costs(probe), strict=True)
-            if all(now >= then * (1 - self.setup.gap / 2 - 1e-9) for then, now in pairs):
+            if all(now >= then * (1 - self.gap / 2 - 1e-9) for then, now in pairs):
                 return found
         self.proven = False
         return found
@@ -112,43 +130,72 @@ class FuelPrice(Task):
     """The best design with an array, against the cheapest generator that carries the load alone."""
 
     def run(self, setup: Setup, case: Case) -> Outcome:
-        search, own = _Search(setup, "cost"), case.economics.fuel_price
         if generator_alone(case) is None:
             why = "No generator in the catalogue can carry the load alone, so PV has none to beat."
-            return search.row("fuel_price", None, why)
-        generators: dict[str, Design] = {}
-
-        def alone(price: float) -> float:
-            plain = tweaked(case, "economics", fuel_price=price, subsidy_fraction=0)
-            return min(Evaluation(plain, design).flows.lifecycle_cost for design in generators.values())
-
-        def learn(price: float) -> None:
-            priced = tweaked(case, "economics", fuel_price=price)
-            generators.update({as_text(design): design for design in [generator_alone(priced)] if design})
-            if price > 0 or search.best(priced)[0] > alone(price):  # else a known design is proof enough
-                _find_array(search, priced, alone(price))
-
-        def costs(price: float) -> tuple[float, float]:
-            return search.best(tweaked(case, "economics", fuel_price=price))[0], alone(price)
-
-        learn(own)
-        highest = FUEL_REACH * (own or 1)
-        found, unit = search.crossing(costs, learn, highest, 0), f"{case.settings.currency} a litre"
+            return _row("fuel_price", None, why, True)
+        race = _FuelRace(_Search(setup, "cost", most_boxes=FUEL_BOXES), case)
+        highest = FUEL_REACH * (case.economics.fuel_price or 1)
+        found, unit = race.crossing(highest), f"{case.settings.currency} a litre"
         if found is None:
-            why = f"No feasible design with PV beats generator-only, even at {number(highest)} {unit}."
-            return search.row("fuel_price", None, why)
-        when = f"when fuel costs more than {number(found)} {unit}" if found else "even when fuel is free"
-        return search.row("fuel_price", found, f"PV beats generator-only {when}.")
+            sentence = f"No feasible design with PV beats generator-only, even at {number(highest)} {unit}."
+        else:
+            when = f"when fuel costs more than {number(found)} {unit}" if found else "even when fuel is free"
+            sentence = f"PV beats generator-only {when}."
+        gap = race.gaps.get(highest if found is None else found) if found != 0 else 0.0
+        if gap and not race.search.proven:
+            sentence += f" At that price, some design with PV might yet cost up to {percent(gap)} less."
+        return race.search.row("fuel_price", found, sentence, gap=gap)
 
 
-def _find_array(search: _Search, case: Case, to_beat: float) -> None:
-    """The best design with an array, unless none can beat the cost given."""
+@dataclass
+class _FuelRace:
+    search: _Search
+    case: Case
+    generators: dict[str, Design] = field(default_factory=dict)
+    gaps: dict[float, float] = field(default_factory=dict)  # by price: the most that PV could save there
+
+    def crossing(self, highest: float) -> float | None:
+        """Down from the case's own price, and roughly before closely."""
+        search, found = self.search, None
+        gaps = [gap for gap in ROUGH_GAPS if gap > search.setup.gap] + [search.setup.gap]
+        search.rough_gap = gaps[0]
+        self._learn(self.case.economics.fuel_price)
+        for gap in gaps:
+            search.rough_gap, search.proven = gap, True
+            found = search.crossing(self._costs, self._learn, highest, 0)
+            if found == 0:  # one design that wins there is the whole proof
+                search.proven = True
+                break
+        return found
+
+    def _alone(self, price: float) -> float:
+        plain = tweaked(self.case, "economics", fuel_price=price, subsidy_fraction=0)
+        return min(Evaluation(plain, design).flows.lifecycle_cost for design in self.generators.values())
+
+    def _costs(self, price: float) -> tuple[float, float]:
+        return self.search.best(tweaked(self.case, "economics", fuel_price=price))[0], self._alone(price)
+
+    def _learn(self, price: float) -> None:
+        priced = tweaked(self.case, "economics", fuel_price=price)
+        self.generators.update({as_text(design): design for design in [generator_alone(priced)] if design})
+        known, alone = self._costs(price)
+        if price > 0 or known > alone:  # else a known design is proof enough
+            bound = _find_array(self.search, priced, alone)
+            self.gaps[price] = min(max(1 - bound / alone, 0), 1) if alone > 0 else 0
+
+
+def _find_array(search: _Search, case: Case, to_beat: float) -> float:
+    """Keep the best design with an array, unless none can beat the cost given. Returns its lower bound."""
     answer = search.solve(case, list(search.designs))
     if answer.design and answer.design.array:
         search.keep(answer.design)
-    elif answer.lower_bound < to_beat * (1 - search.setup.gap - 1e-9):
-        for mount in Offer(case).mounts:  # a pinned mount demands an array
-            search.keep(search.solve(tweaked(case, "pin", mount=mount.name)).design)
+    elif answer.value < to_beat * (1 - 1e-9) and answer.lower_bound < to_beat * (1 - search.gap - 1e-9):
+        # A pinned mount demands an array.
+        answers = [search.solve(tweaked(case, "pin", mount=mount.name)) for mount in Offer(case).mounts]
+        for each in answers:
+            search.keep(each.design)
+        return min((each.lower_bound for each in answers), default=math.inf)
+    return answer.lower_bound
 
 
 @dataclass(frozen=True)
