@@ -21,11 +21,14 @@ from pvopt.models.site import Orientation
 
 P = TypeVar("P", bound=Product)
 NONE = "none"
+SERVING = {"module": ("controller", "controllers", "mount"), "battery": ("inverter", "inverters")}
+COUNTING = {"module": ("modules", "strings"), "battery": ()}
 MIN_CHARGE_BAND = 0.05  # a set-point any nearer the floor would stop the generator as it starts
 
 
 def assemble(case: Case, wanted: DesignSettings) -> Design:
     """Of the buses, tilts and controller settings left open, the ones that pass best and cost least."""
+    _refuse_contradictions(wanted)
     designs: list[Design] = []
     errors = []
     for bus_v in _buses(case, wanted):
@@ -104,6 +107,18 @@ def inverters_needed(case: Case, inverter: Inverter) -> int:
     return max(
         1, math.ceil(1000 * max(demand.peak_kw / inverter.power_w, demand.surge_kw / inverter.surge_w) - 1e-9)
     )
+
+
+def _refuse_contradictions(wanted: DesignSettings) -> None:
+    """What the user left out on purpose is not filled in, and what the user named is not dropped."""
+    for main, keys in SERVING.items():
+        present = _given(getattr(wanted, main)) and 0 not in (getattr(wanted, key) for key in COUNTING[main])
+        for key in keys:
+            value = getattr(wanted, key)
+            if present and value in (0, NONE):
+                raise DesignError(f"{key} is {value}, but a design with a {main} cannot do without.")
+            if not present and value not in (0, NONE, None):
+                raise DesignError(f"{key} is given, but the design has no {main} for it to serve.")
 
 
 def _given(name: str | None) -> str | None:
@@ -221,6 +236,8 @@ def _array(case: Case, wanted: DesignSettings, bus_v: float) -> Array:
     array = Array(
         _layout(case, wanted, module, length, unit, bus_v), count, wanted.controllers or units, mount, facing
     )
+    if array.controllers > count:
+        raise DesignError(f"{count} strings leave some of {array.controllers} controllers with none.")
     if wanted.mount_units not in (None, array.mount_units):
         raise DesignError(
             f'{array.modules} modules take {array.mount_units} of "{mount.name}", not {wanted.mount_units}.'

@@ -8,6 +8,8 @@ from pvopt.models.load import Load
 from pvopt.models.records import DAYS_IN_MONTH, Floats, monthly_sums
 
 GROWTH_BETWEEN_STAGES = 1.3  # fuel use curves upward with the load, so straight lines must be short
+MAX_LOAD_ERROR = 0.015  # of any year's interpolated load
+MAX_STAGES = 12
 
 
 class Demand:
@@ -59,7 +61,13 @@ def _stage_years(yearly_kwh: Floats, peaks_kw: Floats) -> np.ndarray:
     steps = int(np.clip(np.ceil(np.log(spread) / np.log(GROWTH_BETWEEN_STAGES)), 1, 4))
     even = np.rint(np.linspace(1, years, steps + 1)).astype(int)
     heaviest = [years - int(np.argmax(series[::-1])) for series in (yearly_kwh, peaks_kw)]
-    return np.unique([*even, *heaviest])
+    stages, every = np.unique([*even, *heaviest]), np.arange(1, years + 1)
+    while len(stages) < MAX_STAGES:  # a forecast that bends needs a stage at each bend
+        errors = np.abs(np.interp(every, stages, yearly_kwh[stages - 1]) / np.maximum(yearly_kwh, 1e-9) - 1)
+        if errors.max() <= MAX_LOAD_ERROR:
+            break
+        stages = np.union1d(stages, every[errors.argmax()])
+    return stages
 
 
 def _interpolation(stage_years: np.ndarray, years: int) -> Floats:

@@ -84,7 +84,7 @@ class System(Record):
     max_controllers: Count = 25
     max_array_oversize: Annotated[float, Field(ge=1, le=3)] = 1.3
     load_following: bool = True
-    setpoints: tuple[PositiveShare, ...] = (0.4, 0.6, 0.8)  # states of charge for cycle charging
+    setpoints: tuple[PositiveShare, ...] = (0.3, 0.4, 0.6, 0.8)  # states of charge for cycle charging
 
 
 class CatalogueSettings(Record):

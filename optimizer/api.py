@@ -174,5 +174,6 @@ def _alternative(label: str, other: Answer, best: Answer, winner: Evaluation) ->
         "lcoe": flows.lcoe,
         "extra_cost": other.value - best.value,
         "extra_fraction": (other.value - best.value) / best.value if best.value else None,
+        "least_extra_cost": max(other.lower_bound - best.value, 0),
         "gap": other.gap,
     }

@@ -32,12 +32,9 @@ def heading(case: Case, command: str) -> dict[str, Any]:
     }
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """Each key of result.json is an attribute, such as `result.status` or `result.economics["lcoe"]`."""
+class Documented:
+    """Each key of the JSON document is an attribute and an item."""
 
-    case: Case = field(repr=False)
-    evaluation: Evaluation | None = field(repr=False)
     document: dict[str, Any]
 
     def __getattr__(self, name: str) -> Any:
@@ -51,6 +48,15 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         return copy.deepcopy(self.document)
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Documented):
+    """Each key of result.json is an attribute, such as `result.status` or `result.economics["lcoe"]`."""
+
+    case: Case = field(repr=False)
+    evaluation: Evaluation | None = field(repr=False)
+    document: dict[str, Any]
 
     def hourly(self) -> "pd.DataFrame":
         """The first project year, hour by hour, through every weather year."""

@@ -205,6 +205,8 @@ def test_all_faults_come_at_once():
         ("economics.reference=grid", "[economics.grid]"),
         ("currency=KES", "exchange_rates"),
         ("pin.module=M40", 'Did you mean "M400"'),
+        ("pin.depth_of_discharge=0.9", "max_depth_of_discharge = 0.8"),
+        ("pin={modules=7,strings=2}", "do not make the strings"),
         ("pin.pv_kwp=3", "cannot be pinned"),
         ("baseline.battery=Lii", 'Did you mean "Li"'),
         ('exclude=["lead acid"]', 'Did you mean "lead-acid"'),
@@ -312,3 +314,25 @@ def test_each_alternative_is_the_best_of_its_kind():
     assert other["lifecycle_cost"] * (1 - other["gap"]) <= forced.objective_value * (1 + 1e-9)
     assert forced.objective_value <= other["lifecycle_cost"] * (1 + 1e-9)
     assert other["extra_cost"] == pytest.approx(other["lifecycle_cost"] - result.economics["lifecycle_cost"])
+
+
+def test_a_pin_that_cannot_be_kept_is_named():
+    assert (
+        "pin.inverters = 20"
+        in run("solve", "case.toml", *setting(pin__inverters=20, pin__module="M400"), status=3).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [{"inverter": "none"}, {"controllers": 0}, {"controllers": 9}, {"battery": "none", "inverter": "Inv"}],
+)
+def test_a_design_is_not_mended_behind_the_users_back(slip):
+    design = {"module": "M400", "modules": 4, "battery": "Li", "batteries": 2} | slip
+    with pytest.raises(pvopt.InputError, match=r"inverter|controllers"):
+        pvopt.evaluate(pvopt.load_case("case.toml", {"design": design}))
+
+
+def test_the_monthly_model_owns_up_to_its_cost():
+    case = pvopt.load_case("case.toml", {"pin.module": "none", "catalogue.products.Inv.charger_a": 5})
+    assert any("costs far more" in text for text in pvopt.solve(case, "monthly").warnings)

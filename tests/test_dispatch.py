@@ -1,5 +1,6 @@
 """The simulator and the cuts, against sums by hand, linear programming and another program's figures."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -253,3 +254,22 @@ def test_ouessant_matches_the_microgrids_package():
         theirs += price * ((1.05**-due).sum() - (len(due) + 1 - 25 / life) * 1.05**-25)
         theirs -= ours["replacement"] + ours["salvage"]
     assert theirs == pytest.approx(28.353e6, abs=500)
+
+
+def test_a_forecast_that_levels_off_is_followed_year_by_year():
+    design = {
+        "module": "M400",
+        "modules": 8,
+        "battery": "Li",
+        "batteries": 4,
+        "generator": "Gen",
+        "setpoint": 0.6,
+    }
+    still = {"modules": [module(degradation_per_year=0)], "batteries": [lithium(fade=0)]}
+    case = small_case(design=design, products=still)
+
+    def litres(*factors):
+        load = replace(case.load, hourly_kw=np.outer(factors, case.load.hourly_kw[0]))
+        return [row["fuel_l"] for row in pvopt.evaluate(replace(case, load=load)).cash_flows[1:]]
+
+    assert litres(1, 2, 3) == pytest.approx([litres(1)[0], litres(2)[0], *litres(3)[:18]])

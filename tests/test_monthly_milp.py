@@ -1,6 +1,7 @@
 """The MILP against brute force through the evaluator, and each of its constraints binding."""
 
 from collections import Counter
+from pathlib import Path
 
 import highspy
 import pytest
@@ -19,10 +20,14 @@ from small_cases import (
     small_case,
 )
 
+import pvopt
+from pvopt.inputs.case import with_changes
 from pvopt.milp import highs
 from pvopt.models.assemble import assemble, describe
 from pvopt.models.evaluation import Evaluation
 from pvopt.search.optimise import Problem
+
+HOUSE = Path(__file__).parents[1] / "runs/house"
 
 
 def test_the_optimum_equals_brute_force_and_the_evaluator():
@@ -266,3 +271,16 @@ def test_the_objectives_choose_differently(model):
     assert cheap.lifecycle_cost < rich.lifecycle_cost
     assert cheap.npv < rich.npv
     assert cheap.served_kwh.sum() < 0.9 * rich.served_kwh.sum()
+
+
+@pytest.mark.parametrize("daily_kwh", [2, 5, 9])
+def test_screening_the_shipped_catalogue_loses_no_optimum(daily_kwh):
+    """A cheap plain inverter beside a dearer one with a charger is the hard case."""
+    free = pvopt.load_case(HOUSE, {"load": {"daily_kwh": daily_kwh}, "requirements.autonomy_days": 0})
+    pins = [
+        {"pin.bus_voltage_v": bus_v, "requirements.generator": unit}
+        for bus_v in (12, 24, 48)
+        for unit in ("none", "required")
+    ]
+    held = [Problem(with_changes(free, pin), "cost", "monthly").optimise(gap=0).value for pin in pins]
+    assert Problem(free, "cost", "monthly").optimise(gap=0).value == pytest.approx(min(held), rel=1e-7)

@@ -105,4 +105,5 @@ def _deliver(result: "Result", as_json: bool, out: Path | None, report: bool) ->
         show_result(result.document)
     common.echo_saved(result.save(out, report=report), as_json)
     if not as_json and result.command == "solve":
-        click.echo(plain(baseline_sentence(result.baseline, result.currency)).plain)
+        caveat = " Both are judged on the monthly balance alone." if result.model == "monthly" else ""
+        click.echo(plain(baseline_sentence(result.baseline, result.currency) + caveat).plain)

@@ -54,12 +54,32 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
         yield fault(
             "system.setpoints", "With load_following off, no controller is left.", "Give a set-point."
         )
+    yield from (
+        fault(f"pin.{key}", problem, "Change one of the two.") for key, problem in _clashing_pins(settings)
+    )
     for key in ("pv_kwp", "battery_kwh", "generator_kw"):
         if getattr(pin, key) is not None:
             yield fault(f"pin.{key}", "A size cannot be pinned.", "Pin the product and its count.")
     for key, wanted in _designs(settings):
         if wanted.dispatch == "load_following" and wanted.setpoint is not None:
             yield fault(f"{key}.setpoint", "Load following has no set-point.", "Remove one of the two.")
+
+
+def _clashing_pins(settings: Settings) -> Iterator[tuple[str, str]]:
+    pin, wanted, most = settings.pin, settings.requirements, settings.system.max_controllers
+    if (pin.depth_of_discharge or 0) > (deepest := wanted.max_depth_of_discharge):
+        yield "depth_of_discharge", f"It is deeper than requirements.max_depth_of_discharge = {deepest:g}."
+    if (pin.controllers or 0) > most:
+        yield "controllers", f"It is more than system.max_controllers = {most}."
+    if pin.setpoint and "none" in (pin.generator, wanted.generator):
+        yield "setpoint", "It is a generator's setting, and the case allows no generator."
+    if pin.battery == NONE and wanted.autonomy_days:
+        yield "battery", f"requirements.autonomy_days = {wanted.autonomy_days:g} takes a battery."
+    unit = (pin.strings or 1) * (pin.modules_in_series or 1)
+    if pin.modules and (
+        pin.modules % unit or (pin.strings and pin.modules_in_series and pin.modules != unit)
+    ):
+        yield "modules", f"{pin.modules} modules do not make the strings that are pinned."
 
 
 def _designs(settings: Settings) -> Iterator[tuple[str, DesignSettings]]:

@@ -113,7 +113,10 @@ class Screen:
         """Add the options whose floors are within the ceiling. Returns which generators are."""
         within = (self.floors <= ceiling) & (self._cells["tier_kw"] == 0)[:, None, None]
         if within.any():
-            room = ceiling - self.floor(unlisted=False) + self._inverter["cost"].min()
+            # A floor holds the cheapest inverters or, with a generator, the cheapest that have a charger.
+            costs = self._inverter["cost"]
+            charging = costs[self._inverter["charger_kw"] > 0]
+            room = ceiling - self.floor(unlisted=False) + (charging if len(charging) else costs).min()
             menu.inverters += [option for option in self.inverters if option.figures["cost"] <= room]
             banks = parts.take(self._bank, within.any(axis=(0, 2)))
             for place in np.unique(banks["option"]):

@@ -44,7 +44,7 @@ class Offer:
 
         self.needs_array, self.bars_array = self._pinned(ARRAY_PINS)
         self.needs_bank, self.bars_bank = self._pinned(BANK_PINS)
-        self.needs_bank |= self.needs_array or wanted.autonomy_days > 0
+        self.needs_bank |= self.needs_array or wanted.autonomy_days > 0 or pin.depth_of_discharge is not None
         self.needs_generator = wanted.generator == "required" or pin.generator not in (None, NONE)
 
     def _open(self, products: Iterable[P], pinned: str | None) -> list[P]:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from pvopt.models.evaluation import Evaluation
-from pvopt.outputs.words import check_label
+from pvopt.outputs.words import check_label, money
 
 MANY_STARTS = 730  # a year
 SHORT_LIFE_YEARS = 3
+REPLAY_EXCESS = 0.1
 
 
 def cautions(evaluation: Evaluation, body: dict[str, Any]) -> list[str]:
@@ -29,6 +30,9 @@ def _own(evaluation: Evaluation, body: dict[str, Any]) -> Iterator[str]:
     if (replay := body.get("replay")) and replay["failures"]:
         broken = "; ".join(map(check_label, replay["failures"]))
         yield f"Hour by hour, this design fails: {broken}. Solve with the hourly model."
+    if replay and replay["lifecycle_cost"] > (1 + REPLAY_EXCESS) * evaluation.flows.lifecycle_cost:
+        cost = f"{money(replay['lifecycle_cost'])} {case.settings.currency}"
+        yield f"Hour by hour, this design costs far more: {cost}. Solve with the hourly model."
     if (starts := body["energy"].get("generator_starts", 0)) > MANY_STARTS:
         yield f"The generator starts {starts:,.0f} times a year. Its wear is counted by the hour alone."
     if design.bank and design.genset and design.genset.generator.power_kw < case.demand.peak_kw:

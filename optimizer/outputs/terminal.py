@@ -214,13 +214,14 @@ def _alternatives(result: Document) -> Table:
             money(a["lifecycle_cost"]),
             f"+{money(a['extra_cost'])}",
             percent(a["extra_fraction"]),
+            f"+{money(a['least_extra_cost'])}",
         )
         for a in result["alternatives"]
     ]
     more = "Costs more" if result["objective"] == "cost" else "NPV lost"
     return grid(
         "Next best, by kind",
-        ("", "", "Initial", "Lifecycle", more, ""),
+        ("", "", "Initial", "Lifecycle", more, "", "Proven least"),
         rows,
         left=2,
     )

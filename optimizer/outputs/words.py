@@ -121,7 +121,7 @@ def proof_sentence(result: Document) -> str:
     better = "cost less" if result["objective"] == "cost" else "do better"
     how = "checked hour by hour" if result["model"] == "hourly" else "on the monthly balance"
     held = any(row["key"].startswith(("pin.", "exclude")) for row in result["inputs"]["settings"])
-    scope = "within the case's pins and exclusions" if held else "from this catalogue"
+    scope = "within the case's pins and exclusions" if held else "on offer"
     gap = percent(max(result["gap"], 0))
     if result["status"] == "optimal":
         within = f" by more than {gap}" if result["gap"] >= 5e-6 else ""

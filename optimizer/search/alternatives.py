@@ -10,6 +10,8 @@ from pvopt.search.effort import Effort
 from pvopt.search.hourly import ALONE, HourlySearch
 from pvopt.search.space import Kind, kind_of
 
+RATION = 200_000  # boxes for each kind: a few seconds. Its gap tells how far that got.
+
 
 def other_kinds(winner: Kind) -> Iterator[tuple[str, Callable[[Kind], bool]]]:
     if winner.generator:
@@ -31,17 +33,12 @@ def other_kinds(winner: Kind) -> Iterator[tuple[str, Callable[[Kind], bool]]]:
 def with_alternatives(
     search: HourlySearch, winner: Answer, gap: float, effort: Effort
 ) -> tuple[Answer, dict[str, Answer]]:
-    """The winner, and the others by label, cheapest first. Kinds with no feasible design are left out.
-
-    Each is sought on the winner's bus, which is several times quicker, and on the others if that has none.
-    """
+    """The winner, and the others by label, cheapest first. Kinds with no feasible design are left out."""
     assert winner.design
     found = {}
     for label, wanted in other_kinds(kind_of(winner.design)):
-        answer = Answer()
-        for bus_v in dict.fromkeys([winner.design.bus_voltage_v or None, None]):
-            if not answer.design and not effort.stopped:
-                answer = search.best(Best(gap, winner.value), effort, wanted, bus_v=bus_v)
+        effort.most_boxes = effort.boxes + RATION
+        answer = Answer() if effort.stopped else search.best(Best(gap, winner.value), effort, wanted)
         if answer.design:
             if answer.value < winner.value:  # it lay within the gap
                 bound = min(winner.lower_bound, answer.value)

@@ -15,7 +15,8 @@ def missing_part(offer: Offer) -> Cause | None:
         run = wiring.load_run(offer.case)
         return (
             "ampacity_ac",
-            f"No cable on offer carries the load's {run.current_a:,.0f} A over {run.length_m:g} m.",
+            f"No cable on offer carries the load's {run.current_a:,.0f} A over {run.length_m:g} m. "
+            "Add thicker cables, or raise system.ac_voltage_v.",
         )
     if offer.needs_generator and not offer.gensets:
         return "generator", "A generator is required, but none is on offer with a cable that suits it."

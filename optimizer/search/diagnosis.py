@@ -1,5 +1,6 @@
 """Why a case has no feasible design, and by how much it misses."""
 
+import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -47,7 +48,12 @@ LIMITS = (
     _Limit(
         "min_renewable_fraction", "renewable_share", 0, "No design is {} renewable. {} can be had.", _percent
     ),
-    _Limit("autonomy_days", "autonomy", 0, "No bank on offer lasts {} days. {} days can be had."),
+    _Limit(
+        "autonomy_days",
+        "autonomy",
+        0,
+        "No bank on offer gives autonomy_days = {}. The most that can be had is {}.",
+    ),
     _Limit(
         "max_voltage_drop",
         "voltage_drop",
@@ -66,7 +72,12 @@ LIMITS = (
 
 
 def diagnose(problem: Problem, effort: Effort) -> Diagnosis:
-    return _Doctor(problem, effort).diagnose()
+    found = _Doctor(problem, effort).diagnose()
+    if problem.model == "monthly" and found.requirement == "max_unmet_fraction":
+        return replace(
+            found, reason=f"{found.reason} This is on the monthly balance; the hourly model may differ."
+        )
+    return found
 
 
 def over_budget(budget: float, least: float | None, proven: bool, currency: str) -> str:
@@ -93,6 +104,8 @@ class _Doctor:
                 return self._nearest(limit, asked, found)
         if self.effort.stopped:
             return Diagnosis("No design meets the requirements. The search for the cause was cut short.")
+        if not self.problem.offer.bars_bank and (blame := self._pin_to_blame()):
+            return blame
         if cause := missing_part(self.problem.offer):
             return Diagnosis(cause[1], cause[0])
         return self._several()
@@ -101,7 +114,7 @@ class _Doctor:
         free = replace(self.problem, case=_asking(self.case, budget=None), goal="outlay")
         answer, money = free.optimise(0, self.effort), self.case.settings.currency
         if answer.design is None:
-            return diagnose(free, self.effort)
+            return _Doctor(free, self.effort).diagnose()
         reason = over_budget(budget, answer.value, answer.proven, money)
         return Diagnosis(reason, "budget", budget, answer.value)
 
@@ -130,9 +143,22 @@ class _Doctor:
             fails, holds = (fails, attained(better)) if better else (middle, holds)
         holds = _rounded_outward(holds, up=limit.loosest > asked)
         reason = limit.sentence.format(limit.shown(asked), limit.shown(holds))
+        if self.effort.stopped:
+            reason += " The search was cut short, so a nearer figure may be possible."
         if limit.key == "max_unmet_fraction":
             reason += self._remedy()
         return Diagnosis(reason, limit.key, asked, holds)
+
+    def _pin_to_blame(self) -> Diagnosis | None:
+        settings = self.case.settings
+        held = settings.pin.model_dump(exclude_defaults=True)
+        for key, value in held.items():
+            pin = DesignSettings.model_validate({other: held[other] for other in held if other != key})
+            if self._attempt(replace(self.case, settings=settings.model_copy(update={"pin": pin}))):
+                shown = json.dumps(value, ensure_ascii=False)
+                reason = f"No design keeps pin.{key} = {shown} and every limit. Without it, one can be built."
+                return Diagnosis(reason, f"pin.{key}")
+        return None
 
     def _remedy(self) -> str:
         """What else would do, where less energy is not what the user wants."""

@@ -22,6 +22,7 @@ class Effort:
     time_limit_s: float | None = None
     on_progress: Callable[[Progress], None] | None = None
     started: float = field(default_factory=time.perf_counter)
+    most_boxes: float = math.inf  # a limit that, unlike time, stops every run at the same place
     interrupted: bool = False
     boxes: int = 0
     simulated: int = 0
@@ -36,7 +37,7 @@ class Effort:
 
     @property
     def stopped(self) -> bool:
-        return self.interrupted or self.seconds_left <= 0
+        return self.interrupted or self.seconds_left <= 0 or self.boxes > self.most_boxes
 
     def report(self, best: float, lower_bound: float) -> None:
         if self.on_progress:

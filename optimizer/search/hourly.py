@@ -44,18 +44,17 @@ class HourlySearch:
         effort: Effort,
         wanted: Callable[[Kind], bool] = lambda kind: True,
         starts: Iterable[Design] = (),
-        bus_v: float | None = None,
     ) -> Answer:
         """`best` says how close the proof must come.
 
-        `starts` are designs on offer that are likely to be good. `bus_v` keeps to one bus.
+        `starts` are designs on offer that are likely to be good.
         """
         alone = self.pricing.best_alone(self.offer.generators_alone) if wanted(ALONE) else None
         for design in filter(None, [alone, *starts]):
             best.offer(design, self.pricing.judge(design))
         quest, closings, floors = Quest(wanted, best, self._bounds, self.memory, effort), [], []
         for space in self.spaces:
-            if bus_v not in (None, space.bus_v) or not any(map(wanted, space.kinds())):
+            if not any(map(wanted, space.kinds())):
                 continue
             floor = space.floor + self.pricing.constant
             if floor >= best.cutoff or (effort.stopped and best.design and best.design.bank):
@@ -63,7 +62,12 @@ class HourlySearch:
             else:
                 closings.append(Closing(self._planted(space), quest))
                 closings[-1].dive()
-        return _close(closings, min(floors, default=math.inf), quest)
+        answer = _close(closings, min(floors, default=math.inf), quest)
+        if (winner := answer.design) and math.isinf(
+            best.rival
+        ):  # runners-up are likely to share the winner's bus
+            self.spaces.sort(key=lambda space: space.bus_v != winner.bus_voltage_v)
+        return answer
 
     def _planted(self, space: Space) -> Space:
         if not space.trees:

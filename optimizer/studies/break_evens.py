@@ -41,15 +41,6 @@ Costs = Callable[[float], tuple[float, float]]  # of the best known challenger a
 
 
 @dataclass
-class _Rationed(Effort):
-    most_boxes: float = math.inf
-
-    @property
-    def stopped(self) -> bool:
-        return self.boxes > self.most_boxes or super().stopped
-
-
-@dataclass
 class _Search:
     """The solves of one break-even, and the designs that they have found."""
 
@@ -66,7 +57,7 @@ class _Search:
 
     def solve(self, case: Case, known: Sequence[str] = ()) -> Answer:
         starts = [from_text(case, text) for text in known]
-        effort = _Rationed(self.setup.time_limit_s, most_boxes=self.most_boxes)
+        effort = Effort(self.setup.time_limit_s, most_boxes=self.most_boxes)
         answer = Problem(case, self.goal, self.setup.model).optimise(self.gap, effort, starts)
         self.proven &= answer.proven
         return answer

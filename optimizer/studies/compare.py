@@ -1,6 +1,5 @@
 """The optimum beside hand-sized designs, a generator alone and the user's own, all by the one evaluator."""
 
-import copy
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -19,7 +18,7 @@ from pvopt.models.settings import Model, Objective
 from pvopt.outputs.folder import Out, save_run, write_csv, write_json
 from pvopt.outputs.resolved_case import write_case
 from pvopt.outputs.sections import sections
-from pvopt.result import heading
+from pvopt.result import Documented, heading
 from pvopt.search.effort import Progress
 from pvopt.search.optimise import DEFAULT_GAP
 from pvopt.studies.baseline import known_method, standing
@@ -43,21 +42,14 @@ CSV_FIGURES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Documented):
     """`comparison.designs` lists the rows, and `comparison["yemen"]` picks one by name."""
 
     case: Case = field(repr=False)
     document: dict[str, Any]
 
-    @property
-    def designs(self) -> list[Row]:
-        return list(self.document["designs"])
-
     def __getitem__(self, name: str) -> Row:
         return {row["name"]: row for row in self.designs}[name]
-
-    def to_dict(self) -> dict[str, Any]:
-        return copy.deepcopy(self.document)
 
     def save(self, out: Out = None, *, report: bool = True) -> Path:
         """Write a run folder, and return its path. An earlier run is never overwritten."""

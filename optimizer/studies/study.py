@@ -1,6 +1,5 @@
 """What a sweep and a batch have in common: how they run, and what they return."""
 
-import copy
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from pvopt.errors import Fault, InputError
 from pvopt.models.case import Case
 from pvopt.outputs.folder import Out, check_writable, save_run
 from pvopt.outputs.study_files import table_rows, write_study
-from pvopt.result import heading
+from pvopt.result import Documented, heading
 from pvopt.studies.engine import Engine, Tally
 from pvopt.studies.journal import Journal, fingerprint
 from pvopt.studies.task import Setup
@@ -24,24 +23,12 @@ Document = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Documented):
     """Each key of result.json is an attribute, such as `study.points` or `study.sites`."""
 
     case: Case = field(repr=False)
     document: Document = field(repr=False)
     folder: Path | None = None  # where it was saved as it ran
-
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self.__dict__["document"][name]
-        except KeyError:
-            raise AttributeError(name) from None
-
-    def __getitem__(self, key: str) -> Any:
-        return self.document[key]
-
-    def to_dict(self) -> Document:
-        return copy.deepcopy(self.document)
 
     def table(self) -> "pd.DataFrame":
         """A row for each point or site, with its design."""

@@ -171,7 +171,8 @@ def alternatives(result: Document) -> Table:
         label = (
             other["label"] if other["label"].startswith(("with", "generator")) else f"with {other['label']}"
         )
-        name = Cell(label.capitalize(), [f"{other['kind']}: {outline(other['design'])}"])
+        least = f"none of this kind can be under {money(other['least_extra_cost'])} more"
+        name = Cell(label.capitalize(), [f"{other['kind']}: {outline(other['design'])}", least])
         rows.append(row(name, other, money(other["extra_cost"])))
     more = "Costs more" if result["objective"] == "cost" else "NPV lost"
     return Table(
