@@ -197,7 +197,7 @@ def test_a_generator_that_may_not_run_so_long_is_passed_over():
 @pytest.mark.parametrize(
     ("changes", "reason"),
     [
-        ({"pin.battery": "none"}, "needs a battery"),
+        ({"pin.battery": "none", "requirements.autonomy_days": 0}, "needs a battery"),
         ({"exclude": ["mppt", "pwm"]}, "needs a controller"),
         ({"baseline.bus_voltage_v": 36}, "36 V"),
         ({"baseline.battery": "Pylontech US5000", "baseline.bus_voltage_v": 24}, "string of 24 V"),

@@ -266,7 +266,8 @@ def test_a_forecast_that_levels_off_is_followed_year_by_year():
         "setpoint": 0.6,
     }
     still = {"modules": [module(degradation_per_year=0)], "batteries": [lithium(fade=0)]}
-    case = small_case(design=design, products=still)
+    lossless = {"ac_cable_m": 0, "battery_cable_m": 0}
+    case = small_case(design=design | {"inverter": "Inv", "inverters": 2}, products=still, system=lossless)
 
     def litres(*factors):
         load = replace(case.load, hourly_kw=np.outer(factors, case.load.hourly_kw[0]))
