@@ -57,16 +57,18 @@ def _stage_years(yearly_kwh: Floats, peaks_kw: Floats) -> np.ndarray:
     years = len(yearly_kwh)
     if years == 1:
         return np.array([1, 1])
-    spread = yearly_kwh.max() / max(yearly_kwh.min(), 1e-3 * yearly_kwh.max())
-    steps = int(np.clip(np.ceil(np.log(spread) / np.log(GROWTH_BETWEEN_STAGES)), 1, 4))
-    even = np.rint(np.linspace(1, years, steps + 1)).astype(int)
     heaviest = [years - int(np.argmax(series[::-1])) for series in (yearly_kwh, peaks_kw)]
-    stages, every = np.unique([*even, *heaviest]), np.arange(1, years + 1)
-    while len(stages) < MAX_STAGES:  # a forecast that bends needs a stage at each bend
-        errors = np.abs(np.interp(every, stages, yearly_kwh[stages - 1]) / np.maximum(yearly_kwh, 1e-9) - 1)
-        if errors.max() <= MAX_LOAD_ERROR:
+    stages, every, load_kwh = np.unique([1, years, *heaviest]), np.arange(1, years + 1), yearly_kwh + 1e-9
+    while len(stages) < MAX_STAGES:
+        bends = np.abs(np.interp(every, stages, load_kwh[stages - 1]) / load_kwh - 1) / MAX_LOAD_ERROR
+        steps = np.abs(np.diff(np.log(load_kwh[stages - 1]))) / np.log(GROWTH_BETWEEN_STAGES)
+        steps *= np.diff(stages) > 1
+        if bends.max() > 1:
+            stages = np.union1d(stages, every[bends.argmax()])
+        elif steps.max() > 1:
+            stages = np.union1d(stages, stages[steps.argmax() :][:2].sum() // 2)
+        else:
             break
-        stages = np.union1d(stages, every[errors.argmax()])
     return stages
 
 

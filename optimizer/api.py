@@ -23,6 +23,7 @@ from pvopt.search.answer import Answer
 from pvopt.search.diagnosis import diagnose
 from pvopt.search.effort import Effort, Progress
 from pvopt.search.optimise import DEFAULT_GAP, Problem
+from pvopt.search.warm import warm_up
 from pvopt.studies.baseline import baseline_line
 from pvopt.studies.drivers import drivers
 
@@ -59,6 +60,7 @@ def solve(
     """The best design. Where there is none, the result's status is "infeasible" and it gives the reason."""
     case = as_case(case)
     check_options(model, objective, gap, time_limit)
+    warm_up(model)
     problem, effort = Problem(case, objective or case.settings.objective, model), Effort(time_limit, progress)
     with effort.catching_interrupt():
         answer = problem.optimise(gap, effort)
@@ -80,8 +82,10 @@ def solve(
 
 def evaluate(case: CaseLike, model: Model = "hourly") -> Result:
     """Price and check the case's [design]. One that breaks a requirement is a result too, with `ok` false."""
-    case, effort = as_case(case), Effort()
+    case = as_case(case)
     check_options(model)
+    warm_up()
+    effort = Effort()
     if case.settings.design is None:
         remedy = "Add a [design] table with module, modules, battery, batteries and any generator."
         raise InputError(Fault("design", "The case has no design to evaluate.", remedy))

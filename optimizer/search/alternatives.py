@@ -33,7 +33,7 @@ def other_kinds(winner: Kind) -> Iterator[tuple[str, Callable[[Kind], bool]]]:
 def with_alternatives(
     search: HourlySearch, winner: Answer, gap: float, effort: Effort
 ) -> tuple[Answer, dict[str, Answer]]:
-    """The winner, and the others by label, cheapest first. Kinds with no feasible design are left out."""
+    """The winner, and the others by label, cheapest first. Kinds with no design found are left out."""
     assert winner.design
     found = {}
     for label, wanted in other_kinds(kind_of(winner.design)):

@@ -21,6 +21,7 @@ SMALL_BATCH = 200  # below this, a round's overhead outweighs its work, so boxes
 NARROW = 0.12  # a box is worth simulating once its arrays' slack is under this share of its bound
 FIRST_DIVES = 4  # tries, while every dive ends in boxes that break a requirement
 ROUNDS_BETWEEN_DIVES = 4
+ARRAYS_PER_BOX = 2  # listing so many, on all their mounts, is about the work of a box
 EXTRA_GAP = 0.1  # how closely it is proven what a runner-up costs more than the winner
 RUNNING, BOUND, SIMULATED = range(3)
 
@@ -94,9 +95,12 @@ class Closing:
 
     def widen(self) -> None:
         """List the arrays of the tier that might win, and begin again. What was simulated is remembered."""
-        self.space.list_arrays(max(1.3 * self._tier_kw, 1.5 * self.space.limit_kw))
-        self._start()
-        self.dive()
+        limit_kw, effort = max(1.3 * self._tier_kw, 1.5 * self.space.limit_kw), self.quest.effort
+        effort.boxes += int(self.space.arrays.counts(limit_kw).sum()) // ARRAYS_PER_BOX
+        if effort.boxes <= effort.most_boxes:
+            self.space.list_arrays(limit_kw)
+            self._start()
+            self.dive()
 
     def step(self) -> None:
         self._rounds += 1
