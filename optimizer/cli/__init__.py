@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import io
 import sys
 from typing import Any
@@ -12,6 +13,7 @@ from pvopt.errors import InputError
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        gc.set_threshold(100_000)  # or the collector keeps walking the libraries' many objects
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # a narrow code page must not lose a result
