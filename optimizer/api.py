@@ -15,11 +15,13 @@ from pvopt.models.evaluation import Evaluation
 from pvopt.models.records import DesignError
 from pvopt.models.reference import value_per_kwh
 from pvopt.models.settings import DesignSettings, Model, Objective
+from pvopt.options.offer import Offer
 from pvopt.outputs.cautions import cautions
 from pvopt.outputs.sections import design_section, energy_section, sections
 from pvopt.result import Result, heading
 from pvopt.search.alternatives import with_alternatives
 from pvopt.search.answer import Answer
+from pvopt.search.causes import why_no_sun
 from pvopt.search.diagnosis import diagnose
 from pvopt.search.effort import Effort, Progress
 from pvopt.search.optimise import DEFAULT_GAP, Problem
@@ -77,6 +79,7 @@ def solve(
         ]
         document["drivers"] = drivers(evaluation, objective or case.settings.objective, case.settings.pin)
         document["baseline"] = baseline_line(case, model, evaluation)
+        document["warnings"] += _sun_ruled_out(problem.offer, evaluation.design)
     return Result(case, evaluation, document | {"seconds": effort.seconds})
 
 
@@ -120,6 +123,12 @@ def check_options(
         faults.append(Fault("time limit", f"{time_limit:g} is out of range.", "Give seconds, 0 or more."))
     if faults:
         raise InputError(*faults)
+
+
+def _sun_ruled_out(offer: Offer, design: Design) -> list[str]:
+    """A generator that wins because no array can be built must not pass for the cheaper choice."""
+    cause = None if design.array or offer.bars_array or offer.bars_bank else why_no_sun(offer)
+    return [f"No solar design could be built. {cause[1]}"] if cause else []
 
 
 def _proof(problem: Problem, answer: Answer) -> dict[str, Any]:

@@ -336,3 +336,12 @@ def test_a_design_is_not_mended_behind_the_users_back(slip):
 def test_the_monthly_model_owns_up_to_its_cost():
     case = pvopt.load_case("case.toml", {"pin.module": "none", "catalogue.products.Inv.charger_a": 5})
     assert any("costs far more" in text for text in pvopt.solve(case, "monthly").warnings)
+
+
+def test_a_generator_that_wins_by_default_and_a_flattering_npv_are_flagged():
+    def warnings(**overrides):
+        return " ".join(pvopt.solve(pvopt.load_case("case.toml", overrides), alternatives=False).warnings)
+
+    assert "No string of the modules" in warnings(**{"catalogue.products.MPPT.max_voc_v": 60})
+    assert "give economics.tariff" in warnings()
+    assert "economics.tariff" not in warnings(**{"economics.tariff": 0.5})

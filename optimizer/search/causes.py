@@ -20,8 +20,13 @@ def missing_part(offer: Offer) -> Cause | None:
         )
     if offer.needs_generator and not offer.gensets:
         return "generator", "A generator is required, but none is on offer with a cable that suits it."
-    cause = _no_storage(offer) or _no_array(offer)
+    cause = why_no_sun(offer)
     return cause and (cause[0], cause[1] + _why_not_generator(offer))
+
+
+def why_no_sun(offer: Offer) -> Cause | None:
+    """What keeps any array from being built."""
+    return _no_storage(offer) or _no_array(offer)
 
 
 def _why_not_generator(offer: Offer) -> str:
