@@ -1,8 +1,9 @@
 """Everything that a solve needs, read and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from pvopt.models.cables import Wires
 from pvopt.models.demand import Demand
@@ -49,3 +50,9 @@ class Case:
     @cached_property
     def wires(self) -> Wires:
         return Wires(self.catalogue.cables, self.requirements.max_voltage_drop)
+
+
+def tweaked(case: Case, table: str, **values: Any) -> Case:
+    """With other values, known to be sound, in a table that no file depends on."""
+    changed = getattr(case.settings, table).model_copy(update=values)
+    return replace(case, settings=case.settings.model_copy(update={table: changed}))

@@ -63,7 +63,8 @@ def solve(
     case = as_case(case)
     check_options(model, objective, gap, time_limit)
     warm_up(model)
-    problem, effort = Problem(case, objective or case.settings.objective, model), Effort(time_limit, progress)
+    objective = objective or case.settings.objective
+    problem, effort = Problem(case, objective, model), Effort(time_limit, progress)
     with effort.catching_interrupt():
         answer = problem.optimise(gap, effort)
         effort.on_progress = None
@@ -77,7 +78,7 @@ def solve(
         document["alternatives"] = [
             _alternative(label, other, answer, evaluation) for label, other in others.items()
         ]
-        document["drivers"] = drivers(evaluation, objective or case.settings.objective, case.settings.pin)
+        document["drivers"] = drivers(evaluation, objective, case.settings.pin)
         document["baseline"] = baseline_line(case, model, evaluation)
         document["warnings"] += _sun_ruled_out(problem.offer, evaluation.design)
     return Result(case, evaluation, document | {"seconds": effort.seconds})

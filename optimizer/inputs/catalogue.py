@@ -1,6 +1,5 @@
 """A case's catalogue: the shipped tables and the user's own, in one currency."""
 
-import csv
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -18,6 +17,7 @@ from pvopt.inputs.products import ProductTable, read_products, unknown_kind
 from pvopt.inputs.table import first_few, quoted
 from pvopt.models.products import KINDS, Catalogue, Product
 from pvopt.models.settings import CatalogueSettings
+from pvopt.outputs.cells import write_cells
 
 __all__ = [
     "ProductTable",
@@ -108,12 +108,9 @@ def write_products(products: Sequence[Product], kind: str, path: Path) -> Path:
     last = ("currency", "indicative", "source")
     names = [*(name for name in KINDS[kind].model_fields if name not in last), *last]
     rows = [[format_cell(name, getattr(product, name)) for name in names] for product in products]
-    # Excel takes a file without the mark for its own code page.
-    encoding = "utf-8" if all(cell.isascii() for row in rows for cell in row) else "utf-8-sig"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("w", encoding=encoding, newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([names, *rows])
+        write_cells(path, [names, *rows])
     except OSError as error:
         problem = f"The file cannot be written: {error.strerror}."
         raise InputError(Fault(str(path), problem, "Choose another place.")) from None

@@ -1,6 +1,5 @@
 """Run folders. One appears whole or not at all, and never in the place of another."""
 
-import csv
 import itertools
 import json
 import os
@@ -15,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from pvopt.errors import Fault, InputError
-from pvopt.outputs.cells import safe_cell
+from pvopt.outputs.cells import safe_cell, write_cells
 
 RESULTS = Path("runs", "results")
 RESULT_FILE = "result.json"
@@ -96,7 +95,4 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
     names = list(dict.fromkeys(key for row in rows for key in row))
     table: list[list[Any]] = [names, *([row.get(name) for name in names] for row in rows)]
     cells = [[safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in table]
-    # Excel takes a file without the byte-order mark for its own code page.
-    plain = all(cell.isascii() for row in cells for cell in row if isinstance(cell, str))
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(cells)
+    write_cells(path, cells)

@@ -4,9 +4,8 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from pvopt.models.case import Case
+from pvopt.models.case import Case, tweaked
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.settings import DesignSettings
 from pvopt.search.causes import missing_part
@@ -99,7 +98,7 @@ class _Doctor:
         for limit in LIMITS:
             asked = getattr(wanted, limit.key)
             if asked not in (None, limit.loosest) and (
-                found := self._attempt(_asking(self.case, **{limit.key: limit.loosest}))
+                found := self._attempt(tweaked(self.case, "requirements", **{limit.key: limit.loosest}))
             ):
                 return self._nearest(limit, asked, found)
         if self.effort.stopped:
@@ -111,7 +110,7 @@ class _Doctor:
         return self._several()
 
     def _budget(self, budget: float) -> Diagnosis:
-        free = replace(self.problem, case=_asking(self.case, budget=None), goal="outlay")
+        free = replace(self.problem, case=tweaked(self.case, "requirements", budget=None), goal="outlay")
         answer, money = free.optimise(0, self.effort), self.case.settings.currency
         if answer.design is None:
             return _Doctor(free, self.effort).diagnose()
@@ -139,7 +138,7 @@ class _Doctor:
             if abs(holds - fails) <= 0.01 * abs(holds):
                 break
             middle = (fails + holds) / 2
-            better = self._attempt(_asking(self.case, **{limit.key: middle}))
+            better = self._attempt(tweaked(self.case, "requirements", **{limit.key: middle}))
             fails, holds = (fails, attained(better)) if better else (middle, holds)
         holds = _rounded_outward(holds, up=limit.loosest > asked)
         reason = limit.sentence.format(limit.shown(asked), limit.shown(holds))
@@ -164,7 +163,7 @@ class _Doctor:
         """What else would do, where less energy is not what the user wants."""
         settings = self.case.settings
         if settings.requirements.generator == "none" and self._attempt(
-            _asking(self.case, generator="optional")
+            tweaked(self.case, "requirements", generator="optional")
         ):
             return " With a generator allowed, there is a design."
         open_choice = settings.model_copy(update={"pin": DesignSettings(), "exclude": ()})
@@ -174,7 +173,9 @@ class _Doctor:
 
     def _several(self) -> Diagnosis:
         """No one requirement is to blame: loosen all, and name those that the design then breaks."""
-        found = self._attempt(_asking(self.case, **{limit.key: limit.loosest for limit in LIMITS}))
+        found = self._attempt(
+            tweaked(self.case, "requirements", **{limit.key: limit.loosest for limit in LIMITS})
+        )
         if found is None:
             return Diagnosis(
                 "No system can be built from the products on offer." + self._remedy(), "catalogue"
@@ -184,11 +185,6 @@ class _Doctor:
         return Diagnosis(
             f"Several requirements cannot be met together. One design that can be built has {misses}."
         )
-
-
-def _asking(case: Case, **changes: Any) -> Case:
-    requirements = case.requirements.model_copy(update=changes)
-    return replace(case, settings=case.settings.model_copy(update={"requirements": requirements}))
 
 
 def _rounded_outward(value: float, up: bool) -> float:

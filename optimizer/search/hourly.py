@@ -20,9 +20,8 @@ from pvopt.search.space import Kind, Space
 from pvopt.search.wear import WearFloors
 
 ALONE = Kind(NO_ARRAY, "", True)
-QUICK_LIST = (
-    30_000  # with more arrays of usual size than this, they are listed only once the tiers show a need
-)
+# With more arrays of usual size than this, they are listed only once the tiers show a need.
+QUICK_LIST = 30_000
 SEED_ARRAYS = (0.6, 1.0, 1.3, 1.6, 2.0, 3.0)  # yearly yield over yearly load
 SEED_BANKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.5)  # days
 
@@ -34,7 +33,7 @@ class HourlySearch:
         self._bounds = Bounds(pricing, wear, memory.cuts)
         spaces = (Space(offer, pricing, bus_v, exposures, memory.cuts, wear) for bus_v in offer.buses)
         self.spaces = sorted(
-            (space for space in spaces if space.floor < math.inf and any(space.kinds())),
+            (space for space in spaces if space.floor < math.inf),
             key=lambda space: space.floor,
         )
 
@@ -63,9 +62,8 @@ class HourlySearch:
                 closings.append(Closing(self._planted(space), quest))
                 closings[-1].dive()
         answer = _close(closings, min(floors, default=math.inf), quest)
-        if (winner := answer.design) and math.isinf(
-            best.rival
-        ):  # runners-up are likely to share the winner's bus
+        # Runners-up are likely to share the winner's bus, so it goes first.
+        if (winner := answer.design) and math.isinf(best.rival):
             self.spaces.sort(key=lambda space: space.bus_v != winner.bus_voltage_v)
         return answer
 

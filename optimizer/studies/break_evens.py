@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 from pvopt.errors import InputError
 from pvopt.inputs.catalogue import adjust
-from pvopt.models.case import Case
+from pvopt.models.case import Case, tweaked
 from pvopt.models.design import Design
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.products import Mount, matches
@@ -28,7 +28,7 @@ from pvopt.search.optimise import Problem
 from pvopt.studies.engine import Job
 from pvopt.studies.sweep_tasks import LeastOutlay, as_text, from_text
 from pvopt.studies.task import Outcome, Setup, Task
-from pvopt.studies.variant import Variant, tweaked
+from pvopt.studies.variant import Variant
 
 MAX_ROUNDS = 15
 FUEL_REACH, TRACKER_REACH = 20, 10  # searched up to so many times the case's own price

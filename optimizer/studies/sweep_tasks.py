@@ -7,7 +7,7 @@ from typing import Any
 
 from pvopt.api import built, evaluated
 from pvopt.models.assemble import assemble, describe
-from pvopt.models.case import Case
+from pvopt.models.case import Case, tweaked
 from pvopt.models.design import Design
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.reference import value_per_kwh
@@ -18,7 +18,6 @@ from pvopt.search.diagnosis import diagnose
 from pvopt.search.optimise import Problem
 from pvopt.studies.baseline import baseline_line
 from pvopt.studies.task import Outcome, Setup, Task
-from pvopt.studies.variant import tweaked
 
 ENERGY = ("fuel_l", "generator_hours", "renewable_fraction", "unmet_fraction")
 STOPPED = "The search was stopped before it found a design. Give it more time."

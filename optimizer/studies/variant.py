@@ -74,11 +74,5 @@ def is_file_name(name: object) -> bool:
     return isinstance(name, str) and not name.startswith("pvlib:")
 
 
-def tweaked(case: Case, table: str, **values: Any) -> Case:
-    """With other values, known to be sound, in a table that no file depends on."""
-    changed = getattr(case.settings, table).model_copy(update=values)
-    return replace(case, settings=case.settings.model_copy(update={table: changed}))
-
-
 def _without_place(fault: Fault) -> Fault:
     return replace(fault, where=fault.where.removeprefix("the case, key "))
