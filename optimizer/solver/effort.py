@@ -26,6 +26,7 @@ class Effort:
     interrupted: bool = False
     boxes: int = 0
     simulated: int = 0
+    known_bound: float = -math.inf  # the MILP's, under which the search begins
 
     @property
     def seconds(self) -> float:
@@ -41,7 +42,7 @@ class Effort:
 
     def report(self, best: float, lower_bound: float) -> None:
         if self.on_progress:
-            self.on_progress(Progress(self.seconds, best, lower_bound, self.simulated))
+            self.on_progress(Progress(self.seconds, best, max(lower_bound, self.known_bound), self.simulated))
 
     @contextmanager
     def at_most(self, boxes: float) -> Iterator[None]:

@@ -118,6 +118,7 @@ class Problem:
             return replace(self.hourly.best(Incumbent(gap), effort), milp_error=str(error))
         if first.proven or (first.gap is not None and first.gap <= gap):
             return replace(first, proven=True)
+        effort.known_bound = first.lower_bound
         effort.report(first.value, first.lower_bound)
         found = self.hourly.best(Incumbent(gap, design=first.design, value=first.value), effort)
         bound = min(max(found.lower_bound, first.lower_bound), found.value)

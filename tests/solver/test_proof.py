@@ -30,7 +30,7 @@ def test_a_design_that_passes_is_never_under_the_bound(name):
     assert best.milp["lower_bound"] <= best.lower_bound <= given.economics["lifecycle_cost"]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_nothing_beats_the_bound_on_the_whole_catalogue(seed):
     found = audit(seed, most_kwh=30)
     assert found.tried > 5

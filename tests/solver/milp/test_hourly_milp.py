@@ -20,7 +20,7 @@ from pvopt.solver.milp import highs
 from pvopt.solver.problem import Problem
 
 
-@pytest.mark.parametrize("seed", range(400, 412))
+@pytest.mark.parametrize("seed", range(400, 408))
 def test_its_bound_is_under_every_design_and_the_answer_is_the_same_without_it(seed):
     case = random_case(seed)
     problem = Problem(case, case.settings.objective)

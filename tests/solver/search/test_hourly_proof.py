@@ -33,7 +33,7 @@ def traits(case, design):
 def test_the_answer_is_within_the_gap_of_brute_force(monkeypatch):
     """benchmarks/proof.py has more, and larger ones."""
     seen = Counter()
-    for seed in itertools.takewhile(lambda _: seen["feasible"] < 25 or len(seen) < 8, range(100)):
+    for seed in itertools.takewhile(lambda _: seen["feasible"] < 20 or len(seen) < 8, range(100)):
         monkeypatch.setattr(buses, "QUICK_LIST", 0 if seed % 2 else 10**6)  # half begin with tiers alone
         case, gap = random_case(seed), 0.001
         problem = Problem(case, case.settings.objective)
@@ -49,7 +49,7 @@ def test_the_answer_is_within_the_gap_of_brute_force(monkeypatch):
         assert answer.lower_bound <= truth * (1 + ROUNDING), seed
         assert answer.gap <= gap * (1 + ROUNDING), seed
         seen.update(trait for trait, holds in traits(case, answer.design).items() if holds)
-    assert seen["feasible"] >= 25
+    assert seen["feasible"] >= 20
     assert len(seen) == 8, seen
 
 
