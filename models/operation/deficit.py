@@ -5,8 +5,9 @@ returns at most the round trip r of what is left over within it. So, for every p
 
     deficit >= sum of (demand - pv) over the short hours + r * the same over the other hours - n * S,
 
-however the spells' hours are split into short ones and others. With the spells that run from a full
-battery to an empty one under the greedy rule, the line touches that plant's deficit.
+however the spells' hours are split into short ones and others. In any of the others, the controllers' limit
+may stand for the pv, or the bank's charge current for all that is left over. With the spells that run from a
+full battery to an empty one under the greedy rule, and the limits that bind, the line touches that deficit.
 """
 
 import numpy as np
@@ -15,14 +16,29 @@ from pvopt.models.compiled import compiled
 from pvopt.models.records import Floats, Ints
 from pvopt.models.room import Climate
 
+SHORT, SURPLUS, CLIPPED, CHARGE_LIMITED, EVE = range(5)  # how an hour counts; the last comes before a spell
+
+
+def binding_hours(
+    demand_kw: Floats, sun_kw: Floats, clip_kw: float, accept_kw: Floats, round_trip: float, full_kwh: Floats
+) -> tuple[np.ndarray, float]:
+    """A row of flags for each way to count, and the deficit by that line, over whole years that repeat.
+
+    `sun_kw` is before clipping. `full_kwh` is what a full bank delivers after each hour.
+    """
+    net_kw = demand_kw - np.minimum(sun_kw, clip_kw)
+    need_kw, marks = np.maximum(net_kw, -accept_kw), np.zeros((3, len(sun_kw)), bool)
+    _dark_spells(need_kw, round_trip, full_kwh, marks)
+    (short, spare, eve), limited = marks, need_kw > net_kw
+    within, clipped = short | spare, (sun_kw > clip_kw) & ~limited
+    short &= ~(limited | clipped)
+    hours = np.array([short, spare & ~(limited | clipped), within & clipped, within & limited, eve])
+    return hours, float(need_kw @ short + round_trip * (need_kw @ (within & ~short)) - full_kwh @ eve)
+
 
 @compiled
-def dark_spells(need_kw: Floats, round_trip: float, full_kwh: Floats, marks: np.ndarray) -> None:
-    """Mark the short hours (row 0) and the others (row 1) of the spells that bind, and their eves (row 2).
-
-    `need_kw` is demand less PV at the bus, over whole years that repeat. `full_kwh` is what a full bank
-    delivers after each hour.
-    """
+def _dark_spells(need_kw: Floats, round_trip: float, full_kwh: Floats, marks: np.ndarray) -> None:
+    """Mark the short hours (row 0) and the others (row 1) of the spells that bind, and their eves (row 2)."""
     ends = np.zeros(len(need_kw), np.int8)  # 1 where the battery overflows, -1 where it runs dry
     stored_kwh = full_kwh[-1]
     for _ in range(2):  # the first pass finds the charge that the year starts with
@@ -44,37 +60,40 @@ def dark_spells(need_kw: Floats, round_trip: float, full_kwh: Floats, marks: np.
 
 @compiled
 def least_deficit_kwh(
-    demand: Floats, yield_kwh: Floats, spells: Floats, profile: Ints, plants: Floats
+    demand: Floats, yield_kwh: Floats, limits: Floats, profile: Ints, plants: Floats
 ) -> Floats:
     """For each plant, the highest of the lines with its battery (row 0) and with none (row 1).
 
-    The sums run over the short and the other hours (next to last axis) of each line (last axis). `demand` has
-    those of the AC load, the DC load, the hours with a load and those with a grid. A plant is a column of a
-    CutPlant's figures. Its row of `spells` counts them by the share of a full bank that the cold leaves.
+    A plant is a column of a CutPlant's figures. The others hold sums for each line (last axis), by the way
+    that its hours count (next to last). `demand` has those of the AC load, the DC load, the loaded hours,
+    their frost and the grid's hours, with the clipped hours among the surplus. `limits` has, for each row of
+    the climate, the clipped hours, the limited ones in which the bank may charge, and the eves' capacity.
     """
-    found, (ac, dc, idle) = np.zeros((2, len(profile))), (demand[0], demand[1], demand[2])
+    found = np.zeros((2, len(profile)))
+    ac, dc, idle, frost, on = demand[0], demand[1], demand[2], demand[3], demand[4]
     for index in range(len(profile)):
-        factor, dc_factor, idle_kw, pv_kw = (
-            plants[0, index],
-            plants[1, index],
-            plants[2, index],
-            plants[3, index],
+        factor, dc_factor, idle_kw = plants[0, index], plants[1, index], plants[2, index]
+        pv_kw, round_trip, delivered_kwh = plants[3, index], plants[4, index], plants[5, index]
+        room, more, grid_kw = (
+            limits[int(plants[6, index])],
+            yield_kwh[int(plants[7, index])],
+            plants[8, index],
         )
-        round_trip, delivered_kwh, row = plants[4, index], plants[5, index], int(plants[6, index])
-        sun, more, with_bank, without = yield_kwh[profile[index]], yield_kwh[int(plants[7, index])], 0.0, 0.0
-        grid_kw, on = plants[8, index], demand[3]
-        for line in range(spells.shape[1]):
+        heater_kw, clip_kw, charge_kw = plants[9, index], plants[10, index], plants[11, index]
+        sun, with_bank, without = yield_kwh[profile[index]], 0.0, 0.0
+        for line in range(limits.shape[2]):
             short = factor * ac[0, line] + dc_factor * dc[0, line] + idle_kw * idle[0, line]
             other = factor * ac[1, line] + dc_factor * dc[1, line] + idle_kw * idle[1, line]
-            short -= pv_kw * sun[0, line] + more[0, line] + grid_kw * on[0, line]
-            other -= pv_kw * sun[1, line] + more[1, line] + grid_kw * on[1, line]
-            with_bank = max(with_bank, short + round_trip * other - spells[row, line] * delivered_kwh)
+            short += heater_kw * frost[0, line] - grid_kw * on[0, line] - pv_kw * sun[0, line] - more[0, line]
+            other += heater_kw * frost[1, line] - grid_kw * on[1, line] - pv_kw * sun[1, line] - more[1, line]
+            other -= more[2, line] + clip_kw * room[0, line] + charge_kw * room[1, line]
+            with_bank = max(with_bank, short + round_trip * other - delivered_kwh * room[2, line])
             without = max(without, short)
         found[0, index], found[1, index] = with_bank, without
     return found
 
 
-def capacity_after_each_hour(climate: Climate) -> Floats:
-    """The most that a bank carries from one hour into the next, over its rating, by row of the climate."""
-    hourly = np.repeat(climate.capacity, 24, axis=1)
-    return np.minimum(hourly, np.roll(hourly, -1, axis=1))
+def hour_by_hour(daily: Climate) -> Climate:
+    """A column for each hour, with the capacity that a bank carries into the next."""
+    capacity, *others = (np.repeat(each, 24, axis=1) for each in daily)
+    return Climate(np.minimum(capacity, np.roll(capacity, -1, axis=1)), *others)

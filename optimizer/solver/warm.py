@@ -11,6 +11,7 @@ from pvopt.models.room import mild
 from pvopt.models.settings import Model
 from pvopt.solver.options.columns import Price, Priced
 from pvopt.solver.options.frontier import frontier
+from pvopt.solver.relaxation.cuts import CutPlant
 from pvopt.solver.relaxation.tree import Tree
 
 
@@ -27,6 +28,6 @@ def warm_up(model: Model | None = None) -> None:
         import_module(f"pvopt.solver.milp.{model}.solve")
     if model == "hourly":
         Tree(Priced(Price(two, two)), [two, two])
-        deficit.dark_spells(two, 1.0, two, np.zeros((3, 2), bool))
-        sums = np.ones((2, 2))
-        deficit.least_deficit_kwh(np.ones((4, 2, 2)), sums[None], sums, first, np.zeros((9, 1)))
+        deficit.binding_hours(two, two, 1.0, two, 1.0, two)
+        sums = np.ones((1, 3, 2))
+        deficit.least_deficit_kwh(np.ones((5, 2, 2)), sums, sums, first, np.zeros((len(CutPlant._fields), 1)))

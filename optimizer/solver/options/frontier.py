@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pvopt.models.compiled import compiled
+from pvopt.models.compiled import compiled, inlined
 from pvopt.models.records import Floats, Ints
 
 REACH = 1500  # rivals tried for each row. Keeping a beaten row costs time later, but does no harm.
+RECENT = 8  # a row mostly falls to one of the last few rivals that beat another, so those go first
 
 
 def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups: Ints | None = None) -> Ints:
@@ -13,8 +14,8 @@ def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups
 
     A row goes where another of its group is, at its worst, no worse than that row at its best.
     """
-    worst = np.column_stack(at_worst).astype(float)
-    best = worst if at_best is None else np.column_stack(at_best).astype(float)
+    worst = np.stack(at_worst, axis=1, dtype=float)
+    best = worst if at_best is None else np.stack(at_best, axis=1, dtype=float)
     groups = np.zeros(len(worst), np.int64) if groups is None else groups
     order = np.argsort(worst[:, 0])
     order = order[
@@ -23,25 +24,33 @@ def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups
     return _undominated(worst, best, groups, order)
 
 
+@inlined
+def _beats(front: Floats, rival: int, best: Floats, row: int) -> bool:
+    column = 1
+    while column < best.shape[1] and front[rival, column] <= best[row, column]:
+        column += 1
+    return column == best.shape[1]
+
+
 @compiled
 def _undominated(worst: Floats, best: Floats, groups: Ints, order: Ints) -> Ints:
     kept, front = np.empty(len(order), np.int64), np.empty_like(worst)
     strongest = np.empty(len(order))  # the least in the second column, up to each row kept
-    count = first = 0
+    count = first = turn = 0
+    recent = np.full(RECENT, -1)
     for row in order:
         if count and groups[kept[count - 1]] != groups[row]:
             first = count
         beaten = False
+        for rival in recent:
+            if rival >= first and _beats(front, rival, best, row):
+                beaten = True
+                break
         for rival in range(count - 1, max(first, count - REACH) - 1, -1):  # the latest are the strongest
-            if strongest[rival] > best[row, 1]:
+            if beaten or strongest[rival] > best[row, 1]:
                 break
-            beaten = True
-            for column in range(1, worst.shape[1]):
-                if front[rival, column] > best[row, column]:
-                    beaten = False
-                    break
-            if beaten:
-                break
+            if _beats(front, rival, best, row):
+                beaten, recent[turn], turn = True, rival, (turn + 1) % RECENT
         if not beaten:
             kept[count] = row
             strongest[count] = worst[row, 1] if count == first else min(worst[row, 1], strongest[count - 1])

@@ -15,7 +15,7 @@ from pvopt.models.operation import plant
 from pvopt.solver.options.columns import FREE, Column, Columns, Price, Priced, spread
 from pvopt.solver.options.pricing import Pricing
 
-UNLIMITED_KW = 1e9
+UNLIMITED_KW = 1e9  # not infinite, since it multiplies figures that may be 0
 TOLERANCE = 1 + checks.ROUNDING
 
 

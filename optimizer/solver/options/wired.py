@@ -157,13 +157,13 @@ class Wired:
         return table.take(frontier(merits, groups=groups))
 
     def _undominated(self, table: WiredTable, hourly: bool) -> WiredTable:
-        """Within each module and kind of controller. Fewer modules never need more mounts."""
-        merits = [table.price.cost, -table.kw, table.modules]
-        merits += [table.price.outlay] * self.budgeted + [-table.modules] * bool(self.offer.pin.mount_units)
+        """Among those with as many of one module, behind one kind of controller."""
+        merits = [table.price.cost, -table.kw] + [table.price.outlay] * self.budgeted
         used_kw = np.minimum(table.clip_kw, table.kw * self.first.peaks[table.counts.layout])
         worst, best = [*merits, -table.clip_kw * hourly], [*merits, -used_kw * hourly]
         groups = (table.units_group * len(self.offer.modules) + table.module) * 2 + table.pwm
-        return table.take(frontier(worst, best, groups))
+        groups = groups * int(table.modules.max(initial=0) + 1) + table.modules.astype(int)
+        return table.take(frontier(worst, best, np.unique(groups, return_inverse=True)[1]))
 
 
 def _joined(full: GroupTable, more: GroupTable) -> WiredTable:

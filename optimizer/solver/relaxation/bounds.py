@@ -5,6 +5,7 @@ every design in the box breaks a requirement. Figures that vary by stage have th
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,10 +45,23 @@ class Limits:
         return cls(wanted.max_unmet_fraction, fossil, hours, np.zeros(len(hours)), *np.ones((2, len(hours))))
 
 
-def most_useful_kw(generator_kw: Column, peak_kw: Column, charger_kw: Column, efficiency: Column) -> Column:
-    """The most of the deficit that one run-hour makes good. What is charged passes the inverter twice."""
-    charged_kw = np.minimum(np.maximum(generator_kw - peak_kw, 0) * efficiency, charger_kw)
-    return np.minimum(generator_kw, peak_kw) + charged_kw * efficiency
+class RunHour(NamedTuple):
+    """The most of the deficit that a generator makes good in an hour."""
+
+    direct_kw: Column  # by carrying the load
+    charging_kw: Column  # what it can give beyond that
+    returned: Column  # the share of that which comes back: it passes the bank once and the inverter twice
+
+    @classmethod
+    def of(
+        cls, generator_kw: Column, peak_kw: Column, charger_kw: Column, efficiency: Column, round_trip: Column
+    ) -> "RunHour":
+        charging_kw = np.minimum(np.maximum(generator_kw - peak_kw, 0), charger_kw / efficiency)
+        return cls(np.minimum(generator_kw, peak_kw), charging_kw, efficiency**2 * round_trip)
+
+    @property
+    def useful_kw(self) -> Column:
+        return self.direct_kw + self.returned * self.charging_kw
 
 
 class CutBounds:
@@ -83,16 +97,17 @@ class CutBounds:
         short = np.maximum(deficit - excused, 0)
         kwh = short * (efficiency * has_generator)
         bought_kwh = (np.maximum(whole - excused, 0) * efficiency - kwh) * has_grid
-        useful_kw = most_useful_kw(
-            boxes.generator_kw, peak_kw, inverters.high.charger_kw, inverters.high.efficiency
+        charger_kw = np.minimum(inverters.high.charger_kw, boxes.charge_kw)
+        run = RunHour.of(
+            boxes.generator_kw, peak_kw, charger_kw, inverters.high.efficiency, boxes.bank.high.round_trip
         )
-        hours = kwh / np.maximum(useful_kw, dispatch.TINY)
+        hours = kwh / np.maximum(run.useful_kw, dispatch.TINY)
         unmet_kwh = np.maximum(deficit - idle_kw * self.dark_hours, 0) * (~has_generator / bus_factor)
         drawn_kwh = self.pricing.mean @ np.maximum(without_bank - np.maximum(whole, excused), 0)
         drawn_kwh /= boxes.bank.high.discharge_efficiency
         markups = self.limits.generator_markup
         markup = np.where(boxes.one_generator, markups[boxes.generator.low.genset.astype(int)], markups.min())
-        spent = markup * self.generator_spending(boxes, hours, kwh) + self.backup_price(boxes) * bought_kwh
+        spent = markup * self._least_spending(boxes, run, hours, kwh) + self.backup_price(boxes) * bought_kwh
         cost = (
             spent.sum(axis=0)
             + markup * self.generator_wear(boxes, hours)
@@ -103,6 +118,12 @@ class CutBounds:
             boxes, hours, (kwh + bought_kwh) / self.load_kwh
         )
         return np.where(fails, np.inf, cost), spent
+
+    def _least_spending(self, boxes: Boxes, run: RunHour, hours: Floats, kwh: Floats) -> Floats:
+        """Flat out for the fewest hours, or for more with no loss in the bank. Any other way lies between."""
+        flat_out = self.generator_spending(boxes, hours, hours * (run.direct_kw + run.charging_kw))
+        direct = self.generator_spending(boxes, kwh / np.maximum(run.direct_kw, dispatch.TINY), kwh)
+        return np.minimum(flat_out, direct)
 
     def _deficits(self, boxes: Boxes, with_grid: bool) -> Floats:
         plants = (self.plants(boxes, stage, with_grid) for stage in boxes.stages)

@@ -12,7 +12,7 @@ from pvopt.models.checks import ROUNDING
 from pvopt.models.operation import dispatch
 from pvopt.models.operation.plant import most_charge_kw
 from pvopt.models.records import Floats, Ints
-from pvopt.solver.options.parts import carries, may_pair
+from pvopt.solver.options.parts import UNLIMITED_KW, carries, may_pair
 from pvopt.solver.relaxation.cuts import CutPlant
 from pvopt.solver.relaxation.space import ARRAY, BANK, GENERATOR, INVERTERS, SOURCES, Space
 from pvopt.solver.relaxation.tree import Nodes
@@ -68,6 +68,17 @@ class Boxes:
     def generator_kw(self) -> Floats:
         """The most that any of the inverters take from any of the generators."""
         return np.minimum(self.generator.high.charging_kw, self.inverters.high.input_kw)
+
+    @cached_property
+    def charge_kw(self) -> Floats:
+        """The most that any of the banks is given."""
+        array, inverters, bank_kw = self.array.high, self.inverters, self.bank.high.charge_kw
+        if not self.space.bus.hub:
+            return bank_kw
+        own = inverters.high.own_charge_kw, inverters.low.own_pv_kw
+        return np.minimum(
+            bank_kw, most_charge_kw(*own, array.rated_kw, array.clip_kw) + self.sources.high.peak_kw
+        )
 
     @cached_property
     def runnable(self) -> np.ndarray:
@@ -131,6 +142,9 @@ class Boxes:
             climate=self.bank.high.climate,
             other_profile=self.sources.high.profile,
             grid_kw=with_grid * self.inverters.high.grid_kw / self.inverters.low.efficiency,
+            heater_kw=self.bank.low.heater_kw,
+            clip_kw=np.minimum(self.array.high.clip_kw, UNLIMITED_KW),
+            charge_kw=self.charge_kw,
         )
 
     def plants(self) -> np.ndarray:
@@ -144,6 +158,7 @@ class Boxes:
             "clip_kw": array.high.clip_kw,
             "idle_kw": self.least_idle_kw,
             "heater_kw": self.bank.low.heater_kw,
+            "charge_kw": self.charge_kw,
             "charges_when_due": (self.has_generator | self.has_grid) * (bank.full_charge_days > 0),
             "load_factor": inverters.low.load_factor,
             "dc_factor": inverters.low.dc_factor,
@@ -158,10 +173,6 @@ class Boxes:
             "barred_hours": self.generator.low.barred_hours,  # one set's are among the next one's
             "min_run_hours": self.case.system.min_run_hours,
         }
-        if self.space.bus.hub:
-            own = inverters.high.own_charge_kw, inverters.low.own_pv_kw
-            most_kw = most_charge_kw(*own, array.high.rated_kw, array.high.clip_kw)
-            figures["charge_kw"] = np.minimum(bank.charge_kw, most_kw + self.sources.high.peak_kw)
         plants = np.zeros((len(array.nodes), len(self.stages)), dispatch.PLANT)
         for name in dispatch.PLANT.names or ():
             # The simulator's other figures go by the same names in the tables.

@@ -6,9 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvopt.models.case import Case
-from pvopt.models.operation.deficit import capacity_after_each_hour, dark_spells, least_deficit_kwh
+from pvopt.models.operation.deficit import (
+    CHARGE_LIMITED,
+    CLIPPED,
+    EVE,
+    SHORT,
+    SURPLUS,
+    binding_hours,
+    hour_by_hour,
+    least_deficit_kwh,
+)
 from pvopt.models.operation.dispatch import conditions
 from pvopt.models.records import HOURS, Floats, Ints
+from pvopt.solver.options.parts import UNLIMITED_KW
 
 MAX_CUTS = 128
 DARKNESS = 0  # the profile of no array
@@ -26,6 +36,9 @@ class CutPlant(NamedTuple):
     climate: Any = 0  # its row in the climate's tables
     other_profile: Any = DARKNESS  # of the sources besides the array
     grid_kw: Any = 0.0  # what the grid could give the bus while it is on
+    heater_kw: Any = 0.0  # for each kelvin of frost
+    clip_kw: Any = UNLIMITED_KW
+    charge_kw: Any = UNLIMITED_KW
 
 
 class Cuts:
@@ -33,21 +46,19 @@ class Cuts:
 
     def __init__(self, case: Case) -> None:
         self.conditions, self.years = conditions(case), case.weather.years
+        self._room = hour_by_hour(self.conditions.climate)
+        ac_kw, dc_kw, on = np.tile(self.conditions.hourly[:, :3], self.years).swapaxes(0, 1)
         # An empty bank sheds the idle draw, and in an hour with no load that costs nothing.
-        loaded = case.demand.hourly_kw[:, None] > 0
-        on = self.conditions.hourly[:, 2:3]
-        self._demand = np.concatenate(
-            [self.conditions.loads_kw, loaded, on], axis=1
-        )  # by stage, series and hour
-        self._store = np.zeros(
-            (max(512 // self.years, 16), self.years * HOURS)
-        )  # costs nothing until it is used
+        loaded, frost_k = ac_kw + dc_kw > 0, self._room.frost_k.max(axis=0)
+        self._demand = np.stack([ac_kw, dc_kw, loaded, loaded * frost_k, on], axis=1)  # by stage and series
+        self._store = np.zeros((max(512 // self.years, 16), self.years * HOURS))  # free until it is used
         self._yearly = [0.0]
         self._ids: dict[object, int] = {None: DARKNESS}
-        self._marks = np.zeros((MAX_CUTS, 2, self.years * HOURS), bool)
-        self._spells: list[Floats] = []  # by row of the climate, each counted by the capacity that is left
-        self._capacity = capacity_after_each_hour(self.conditions.climate)
-        self._sums: tuple[Floats, Floats] | None = None
+        self._marks = np.zeros((MAX_CUTS, CHARGE_LIMITED, self.years * HOURS), bool)
+        # Sums over each line's hours, as `least_deficit_kwh` takes them. Most profiles are of boxes that were
+        # discarded long ago, so each catches up with the lines only when it is asked for.
+        self._demand_sums, self._limit_sums = np.zeros((*self._demand.shape[:2], 2, 0)), np.zeros((3, 3, 0))
+        self._yield_sums, self._lines_summed = np.zeros((0, CHARGE_LIMITED, MAX_CUTS)), np.zeros(0, int)
 
     @property
     def profiles(self) -> Floats:
@@ -59,10 +70,10 @@ class Cuts:
 
     @property
     def full(self) -> bool:
-        return len(self._spells) == MAX_CUTS
+        return len(self) == MAX_CUTS
 
     def __len__(self) -> int:
-        return len(self._spells)
+        return self._demand_sums.shape[-1]
 
     def register(self, key: object, profile: Callable[[], Floats]) -> int:
         """The profile's row, where it is stored if its key is new."""
@@ -83,50 +94,53 @@ class Cuts:
         """The same, unless the pool already comes within so much of that deficit."""
         if self.full:
             return False
-        *factors, pv_kw, round_trip, delivered_kwh, row, other, grid_kw = plant
-        supply_kw = pv_kw * self._store[profile] + self._store[int(other)]
-        need_kw = (
-            np.array([*factors, -grid_kw]) @ self._demand[stage] - supply_kw.reshape(-1, HOURS)
-        ).ravel()
-        marks = np.zeros((3, len(need_kw)), bool)
-        dark_spells(need_kw, round_trip, delivered_kwh * self._capacity[int(row)], marks)
-        spells = self._capacity[:, marks[2]].sum(axis=1)
+        row, room = int(plant.climate), self._room
+        factors = np.array(
+            [plant.bus_factor, plant.dc_factor, plant.idle_kw, plant.heater_kw, -plant.grid_kw]
+        )
+        hours, deficit_kwh = binding_hours(
+            factors @ self._demand[stage] - self._store[int(plant.other_profile)],
+            plant.pv_kw * self._store[profile],
+            plant.clip_kw,
+            plant.charge_kw * room.may_charge[row],
+            plant.round_trip,
+            plant.delivered_kwh * room.capacity[row],
+        )
         if by_kwh is not None:
-            deficit_kwh = (
-                need_kw @ marks[0] + round_trip * (need_kw @ marks[1]) - spells[int(row)] * delivered_kwh
-            ) / self.years
             known_kwh = self.deficits(stage, np.array([profile]), CutPlant(*np.array(plant)[:, None]))[0, 0]
-            if deficit_kwh <= known_kwh + by_kwh:
+            if deficit_kwh / self.years <= known_kwh + by_kwh:
                 return False
-        self._marks[len(self)] = marks[:2]
-        self._spells.append(spells / self.years)
+        self._keep(hours)
         return True
 
     def deficits(self, stage: int, profile: Ints, plants: CutPlant) -> Floats:
         """Lower bounds on the mean year's deficit with the bank (row 0) and with none (row 1)."""
-        demand, yield_kwh = self._current_sums()
+        self._sum_yields(np.append(profile, plants.other_profile).astype(int))
         return least_deficit_kwh(
-            demand[stage],
-            yield_kwh,
-            np.array(self._spells).T.copy(),
-            profile,
-            np.array(plants),
+            self._demand_sums[stage], self._yield_sums, self._limit_sums, profile, np.array(plants)
         )
 
-    def _current_sums(self) -> tuple[Floats, Floats]:
-        """Sums over each line's hours, worked out only for the lines and profiles that are new."""
-        demand, yield_kwh = self._sums or (np.zeros((*self._demand.shape[:2], 2, 0)), np.zeros((0, 2, 0)))
-        known, lines = yield_kwh.shape[0], yield_kwh.shape[2]
-        if known < len(self.profiles):
-            yield_kwh = np.concatenate([yield_kwh, self._over(self._marks[:lines], self.profiles[known:])])
-        if lines < len(self):
-            marks = self._marks[lines : len(self)]
-            in_a_year = marks.reshape(len(marks), 2, self.years, HOURS).sum(axis=2)
-            demand = np.concatenate([demand, [self._over(in_a_year, each) for each in self._demand]], axis=3)
-            yield_kwh = np.concatenate([yield_kwh, self._over(marks, self.profiles)], axis=2)
-        self._sums = demand, yield_kwh
-        return self._sums
+    def _keep(self, hours: np.ndarray) -> None:
+        self._marks[len(self)], share = hours[:CHARGE_LIMITED], hours / self.years
+        demand = self._demand @ np.column_stack([share[SHORT], share[SURPLUS] + share[CLIPPED]])
+        charging, eves = self._room.may_charge @ share[CHARGE_LIMITED], self._room.capacity @ share[EVE]
+        limits = np.column_stack([np.full(len(eves), share[CLIPPED].sum()), charging, eves])
+        self._demand_sums = np.concatenate([self._demand_sums, demand[..., None]], axis=-1)
+        self._limit_sums = np.concatenate([self._limit_sums, limits[..., None]], axis=-1)
 
-    def _over(self, marks: np.ndarray, series: Floats) -> Floats:
-        sums = series @ marks.reshape(-1, series.shape[1]).T.astype(float) / self.years
-        return np.ascontiguousarray(sums.reshape(len(series), len(marks), 2).transpose(0, 2, 1))
+    def _sum_yields(self, wanted: Ints) -> None:
+        if (new := len(self._ids) - len(self._lines_summed)) > 0:
+            self._yield_sums = np.pad(self._yield_sums, [(0, new), (0, 0), (0, 0)])
+            self._lines_summed = np.pad(self._lines_summed, (0, new))
+            wanted = np.append(wanted, np.arange(len(self._ids))[-new:])  # one product for all is quicker
+        behind = wanted[self._lines_summed[wanted] < len(self)]
+        if not len(behind):
+            return
+        rows = np.unique(behind)
+        for first in np.unique(self._lines_summed[rows]):
+            some, marks = rows[self._lines_summed[rows] == first], self._marks[first : len(self)]
+            sums = self._store[some] @ marks.reshape(-1, marks.shape[2]).T.astype(float) / self.years
+            self._yield_sums[some, :, first : len(self)] = sums.reshape(len(some), len(marks), -1).swapaxes(
+                1, 2
+            )
+            self._lines_summed[some] = len(self)

@@ -21,6 +21,7 @@ from pvopt.solver.search.corners import CornerBounds
 ALONE = Kind(NO_ARRAY, "", True)
 SLACK_SHARE = 0.6  # about so much of a box's slack parts its bound from its best design
 NARROW = 0.2  # a box is worth simulating once its arrays' slack is under this share of its bound
+NEAR = 0.6  # and so much of that slack would not lift the bound to the cutoff
 
 
 class HourlySearch:
@@ -53,7 +54,7 @@ class _Simulating(BranchAndBound):
 
     def _still_open(self, batch: OpenBoxes) -> OpenBoxes:
         boxes = Boxes(self.space, batch.nodes)
-        narrow = _narrow(boxes, batch)
+        narrow = self._narrow(boxes, batch)
         ready = boxes.runnable & narrow
         early = np.flatnonzero(narrow & ~ready & boxes.bank.leaf & (boxes.has_generator | boxes.has_grid))
         if len(early):
@@ -88,7 +89,7 @@ class _Simulating(BranchAndBound):
 
     def _priority(self, boxes: Boxes, batch: OpenBoxes) -> Floats:
         """Split where the bound is loosest, but make a box runnable before refining its arrays."""
-        priority, waiting = boxes.looseness(), _narrow(boxes, batch) & ~boxes.runnable
+        priority, waiting = boxes.looseness(), self._narrow(boxes, batch) & ~boxes.runnable
         priority[ARRAY, waiting] = -1
         priority[INVERTERS, waiting & boxes.charges_alike] = -1
         # Low start levels often fail whatever the inverters, so they are set apart first.
@@ -96,6 +97,7 @@ class _Simulating(BranchAndBound):
         priority[GENERATOR, waiting & boxes.bank.leaf & levels] = np.inf
         return priority
 
-
-def _narrow(boxes: Boxes, batch: OpenBoxes) -> np.ndarray:
-    return boxes.array_slack <= NARROW * np.abs(batch.lower_bound)
+    def _narrow(self, boxes: Boxes, batch: OpenBoxes) -> np.ndarray:
+        """Whether to simulate. Near the cutoff, finer arrays let the cuts discard all pairings at once."""
+        near = NEAR * boxes.array_slack > self.incumbent.cutoff - batch.lower_bound
+        return (boxes.array_slack <= NARROW * np.abs(batch.lower_bound)) & (boxes.runnable | ~near)

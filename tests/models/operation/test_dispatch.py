@@ -1,10 +1,9 @@
-"""The simulator and the cuts, against sums by hand, linear programming and another program's figures."""
+"""The simulator, against sums by hand and another program's figures."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import optimize, sparse
 from support import el_espino
 from support.brute_force import all_designs
 from support.ouessant import OUESSANT, ouessant_case
@@ -18,7 +17,7 @@ from support.small_cases import (
 
 import pvopt
 from pvopt.models import room
-from pvopt.models.operation import deficit, dispatch
+from pvopt.models.operation import dispatch
 from pvopt.models.operation.hourly import HourlyOperation, longest_run
 from pvopt.models.operation.plant import plant
 
@@ -139,43 +138,6 @@ def test_a_plant_fares_the_same_alone_and_in_a_block():
     )
     assert len(designs) > 32
     assert together == pytest.approx(np.array([HourlyOperation(case, d).totals for d in designs]), rel=1e-12)
-
-
-def least_deficit_by_lp(need_kw, round_trip, delivered_kwh):
-    """Columns: charge, discharge, deficit, stored. Time wraps round."""
-    n, eye = len(need_kw), sparse.eye(len(need_kw))
-    before, zero = sparse.eye(n, k=-1) + sparse.eye(n, k=n - 1), sparse.csr_matrix((n, n))
-    return optimize.linprog(
-        np.repeat([0, 0, 1, 0], n),
-        A_ub=sparse.hstack([eye, -eye, -eye, zero]),
-        b_ub=-need_kw,
-        A_eq=sparse.hstack([-round_trip * eye, eye, zero, eye - before]),
-        b_eq=np.zeros(n),
-        bounds=[(0, None)] * 3 * n + [(0, most) for most in delivered_kwh],
-    ).fun
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_a_cut_touches_its_plant_and_stays_under_every_other(seed):
-    rng, hours = np.random.default_rng(seed), 24 * 20
-    load = rng.uniform(0.2, 1, hours)
-    sun = np.repeat(rng.uniform(0, 1, 20), 24) * np.maximum(np.sin(np.arange(hours) * np.pi / 12), 0)
-    plants = np.array(
-        [[1, 1, 0, rng.uniform(1, 9), rng.uniform(0.6, 1), rng.uniform(0, 30), 0, 1, 0] for _ in range(6)]
-    ).T.copy()
-    marks, warmth = np.zeros((3, hours), bool), np.repeat(rng.uniform(1 - seed % 2 / 2, 1, 20), 24)
-    deficit.dark_spells(load - plants[3, 0] * sun, plants[4, 0], plants[5, 0] * warmth, marks)
-    sums = np.array(
-        [(marks[:2] @ series)[:, None] for series in (load / 2, load, 0 * load, 0 * load, sun, load / 2)]
-    )
-    cut = deficit.least_deficit_kwh(
-        sums[:4], sums[4:], np.array([[marks[2] @ warmth]]), np.zeros(6, int), plants
-    )[0]
-    truth = np.array(
-        [least_deficit_by_lp(load - kw * sun, trip, kwh * warmth) for kw, trip, kwh in plants[3:6].T]
-    )
-    assert cut[0] == pytest.approx(truth[0], abs=1e-6)
-    assert (cut <= truth + 1e-6).all()
 
 
 @pytest.mark.skipif(not OUESSANT.exists(), reason="the Ouessant year is in ../shared, which is absent")

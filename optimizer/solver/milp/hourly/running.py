@@ -9,7 +9,7 @@ from pvopt.solver.milp.array import most_own_use_kw
 from pvopt.solver.milp.candidates import Candidates
 from pvopt.solver.milp.model import most_bank_draw_kw, most_demand_kwh
 from pvopt.solver.options.parts import InverterTable, Wear, fuel_money, most_factor
-from pvopt.solver.relaxation.bounds import CutBounds, most_useful_kw
+from pvopt.solver.relaxation.bounds import CutBounds, RunHour
 
 
 class Running:
@@ -31,7 +31,7 @@ class Running:
 
         @b.Expression(stages)
         def without_grid_kwh(b: Any, stage: int) -> Any:
-            from_generator = sum(b.generator_kwh[g, stage] for g in self.generators) / self.least.efficiency
+            from_generator = sum(b.useful_kwh[g, stage] for g in self.generators) / self.least.efficiency
             return from_generator + float(most_factor(self.most)) * b.unmet_kwh[stage] + b.shed_kwh[stage]
 
         @b.Expression(stages)
@@ -67,14 +67,7 @@ class Running:
         b, rows, stages, chosen = self.b, self.generators, self.model.stages, self.model.generator.chosen
         limits, pricing, sets = self.bounds.limits, self.pricing, list(rows)
         place = {g: self.candidates.offer.number_of(o.genset) for g, o in self.candidates.generators.items()}
-        b.generator_kwh = pyo.Var(sets, stages, domain=pyo.NonNegativeReals)
-        b.hours = pyo.Var(sets, stages, domain=pyo.NonNegativeReals)
-
-        @b.Constraint(sets, stages)
-        def run_hours(b: Any, g: str, stage: int) -> Any:
-            power_kw = min(rows[g].charging_kw, self.most.input_kw)
-            useful_kw = most_useful_kw(power_kw, self.peak_kw, self.most.charger_kw, self.most.efficiency)
-            return b.generator_kwh[g, stage] <= float(useful_kw) * b.hours[g, stage]
+        self._add_run_hours()
 
         @b.Constraint(sets, stages)
         def duty_hours(b: Any, g: str, stage: int) -> Any:
@@ -104,6 +97,32 @@ class Running:
             sets, rule=lambda b, g: sum(running(g, s) for s in stages) + wear[g]
         )
         return sum(float(limits.generator_markup[place[g]]) * b.generator_cost[g] for g in sets)
+
+    def _add_run_hours(self) -> None:
+        b, stages, most, sets = self.b, self.model.stages, self.most, list(self.generators)
+        b.generator_kwh, b.useful_kwh, b.hours = (
+            pyo.Var(sets, stages, domain=pyo.NonNegativeReals) for _ in range(3)
+        )
+        banks = self.candidates.banks.values()
+        charger_kw = min(most.charger_kw, max(each.figures.charge_kw * each.strings[-1] for each in banks))
+        path = self.peak_kw, charger_kw, most.efficiency, max(each.figures.round_trip for each in banks)
+        runs = {
+            g: RunHour.of(min(row.charging_kw, most.input_kw), *path) for g, row in self.generators.items()
+        }
+
+        @b.Constraint(sets, stages)
+        def run_hours(b: Any, g: str, stage: int) -> Any:
+            return b.useful_kwh[g, stage] <= float(runs[g].useful_kw) * b.hours[g, stage]
+
+        @b.Constraint(sets, stages)
+        def generated(b: Any, g: str, stage: int) -> Any:
+            return b.useful_kwh[g, stage] <= b.generator_kwh[g, stage]
+
+        @b.Constraint(sets, stages)
+        def through_the_bank(b: Any, g: str, stage: int) -> Any:
+            direct_kwh = float(runs[g].direct_kw) * b.hours[g, stage]
+            returned_kwh = float(runs[g].returned) * (b.generator_kwh[g, stage] - direct_kwh)
+            return b.useful_kwh[g, stage] <= direct_kwh + returned_kwh
 
     def _add_unmet(self) -> Any:
         """A generator that can always carry the load is started rather than let it go dark."""

@@ -19,6 +19,7 @@ from pvopt.models.case import Case
 from pvopt.models.control import controls
 from pvopt.models.design import Design, Genset
 from pvopt.models.evaluation import Evaluation
+from pvopt.models.operation.deficit import EVE
 from pvopt.solver.answer import Answer, MilpStep
 from pvopt.solver.effort import Effort
 from pvopt.solver.milp import files, highs
@@ -222,7 +223,7 @@ class _Rounds:
         known = (
             each for each in self._spells if (each.stage, each.with_grid) == (found.stage, found.with_grid)
         )
-        new = bool(found.hours[: spells.EVE].any()) and not any(
+        new = bool(found.hours[:EVE].any()) and not any(
             np.array_equal(each.hours, found.hours) for each in known
         )
         self._spells += [found] * new

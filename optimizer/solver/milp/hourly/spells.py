@@ -8,15 +8,12 @@ import numpy as np
 from pvopt.models.case import Case
 from pvopt.models.design import Design
 from pvopt.models.memo import per_case
-from pvopt.models.operation.deficit import capacity_after_each_hour, dark_spells
+from pvopt.models.operation.deficit import binding_hours, hour_by_hour
 from pvopt.models.operation.dispatch import conditions
 from pvopt.models.operation.plant import plant
 from pvopt.models.records import HOURS, MONTH_NAMES, MONTH_OF_HOUR, Floats
 from pvopt.models.room import Climate, climate
 
-# How an hour counts. In a short one the demand counts in full. In the others, what is left over comes back
-# at the round trip, and is bounded by the array's output, the controllers' or the bank's charge current.
-SHORT, SURPLUS, CLIPPED, CHARGE_LIMITED, EVE = range(5)  # the last is the hour before a spell
 NIGHTS = "nights"  # begins the name of the spells that bind with no bank
 
 
@@ -64,23 +61,17 @@ def binding(
     demand_kw -= (
         with_grid * now["grid_kw"] / now["efficiency"] * np.resize(conditions(case).grid_on, len(profile))
     )
-    pv_kw = np.minimum(now["pv_kw"] * profile, now["clip_kw"])
-    need_kw = np.maximum(demand_kw - pv_kw, -now["charge_kw"] * room.may_charge[row])
     round_trip = now["charge_efficiency"] * now["discharge_efficiency"]
     full_kwh = (
         bank_share * now["capacity_kwh"] * now["depth"] * now["discharge_efficiency"] * room.capacity[row]
     )
-    marks = np.zeros((3, len(profile)), bool)
-    dark_spells(need_kw, round_trip, full_kwh, marks)
-    (short, spare, eve), limited, clipped = marks, need_kw > demand_kw - pv_kw, pv_kw < now["pv_kw"] * profile
-    free = spare & ~limited
-    hours = np.array([short & ~limited, free & ~clipped, free & clipped, (short | spare) & limited, eve])
-    deficit_kwh = need_kw @ short + round_trip * (need_kw @ spare) - full_kwh @ eve
-    return Spells(f"{name}_stage_{stage}", stage, hours, with_grid), float(deficit_kwh) / case.weather.years
+    accept_kw = now["charge_kw"] * room.may_charge[row]
+    hours, deficit_kwh = binding_hours(
+        demand_kw, now["pv_kw"] * profile, now["clip_kw"], accept_kw, round_trip, full_kwh
+    )
+    return Spells(f"{name}_stage_{stage}", stage, hours, with_grid), deficit_kwh / case.weather.years
 
 
 @per_case
 def hourly_climate(case: Case) -> Climate:
-    """A column for each hour, with the capacity that is carried into the next."""
-    daily = climate(case)
-    return Climate(capacity_after_each_hour(daily), *(np.repeat(each, 24, axis=1) for each in daily[1:]))
+    return hour_by_hour(climate(case))
