@@ -206,45 +206,45 @@ class Arrays:
         return list(first.units) if isinstance(first, InputGroups) else [0]
 
     def least_price(self, exposure: Exposure, size_kw: Floats, units: float) -> Price:
-        """A lower bound on the price of arrays of this size or more, as if parts were divisible.
+        """A lower bound on the price of arrays of this size or more, as if all but one part were divisible.
 
         What so many all-in-ones cannot take goes to controllers; with none on offer, its price is infinite.
         """
-        wired, saved = self.wired, self._most_saved
-        with_shares, without, controller = self._per_kw(wired.first, exposure)
+        orientation, mounts = exposure.orientation, self.offer.facings[exposure.orientation]
+        one = Price.of_rows([self.pricing.unit_price(m) + self.labour(m, orientation) for m in mounts])
+        carried = np.array([self.per_unit[mount.name] for mount in mounts]).T
+        shares = one.map(
+            lambda each: np.where(carried > 0, each / np.maximum(carried, 1), np.inf).min(axis=1)
+        )
+        divided = self._divisible_price(exposure, size_kw, units, shares)
+        whole = self._divisible_price(exposure, size_kw, units, shares.map(np.zeros_like)) + one.map(np.min)
+        return (divided.at_least(whole) - self._most_saved).at_least(FREE)
+
+    def _divisible_price(self, exposure: Exposure, size_kw: Floats, units: float, mount: Price) -> Price:
+        """`mount` is what it costs to mount one of each module."""
+        wired = self.wired
+        with_shares, without, controller = self._per_kw(wired.first, exposure, mount)
         if self.hub is None:
-            shares, one = with_shares * size_kw, without * size_kw + controller
-            found = Price(np.maximum(shares.cost, one.cost), np.maximum(shares.outlay, one.outlay))
-            return (found - saved).map(lambda each: np.maximum(each, 0))
+            return (with_shares * size_kw).at_least(without * size_kw + controller)
         table = wired.first.table
         own_kw = np.minimum(size_kw, units * (table.per_controller * table.string_kw).max())
         if wired.overflow is None:
-            more = Price(*[np.where(size_kw > own_kw, np.inf, 0)] * 2)
-            return (without * own_kw + more - saved).map(lambda each: np.maximum(each, 0))
-        beyond = self._per_kw(wired.overflow, exposure)[0]
+            return without * own_kw + Price(*[np.where(size_kw > own_kw, np.inf, 0)] * 2)
+        beyond = self._per_kw(wired.overflow, exposure, mount)[0]
         within = Price(min(without.cost, beyond.cost), min(without.outlay, beyond.outlay))
-        return (within * own_kw + beyond * (size_kw - own_kw) - saved).map(lambda each: np.maximum(each, 0))
+        return within * own_kw + beyond * (size_kw - own_kw)
 
-    def _per_kw(self, groups: Groups, exposure: Exposure) -> tuple[Price, Price, Price]:
+    def _per_kw(self, groups: Groups, exposure: Exposure, mount: Price) -> tuple[Price, Price, Price]:
         """A kW's least cost with its share of a controller and without, and the cheapest controller."""
         table, (string, controller) = groups.table, groups.divisible
         mine = table.pwm == (exposure.kind == "pwm")
-        string += self._least_mount_price(exposure.orientation).take(table.module) * table.length
+        string += mount.take(table.module) * table.length
         shared = string + controller * (1 / table.per_controller)
         with_shares, without, one = (
             price.map(lambda each: each[mine].min())
             for price in (shared * (1 / table.string_kw), string * (1 / table.string_kw), controller)
         )
         return with_shares, without, one
-
-    def _least_mount_price(self, orientation: Orientation) -> Price:
-        """For one of each module."""
-        mounts = self.offer.facings[orientation]
-        prices = Price.of_rows([self.pricing.unit_price(m) + self.labour(m, orientation) for m in mounts])
-        carried = np.array([self.per_unit[mount.name] for mount in mounts]).T
-        return prices.map(
-            lambda each: np.where(carried > 0, each / np.maximum(carried, 1), np.inf).min(axis=1)
-        )
 
     @cached_property
     def _most_saved(self) -> Price:

@@ -74,6 +74,9 @@ class Price(Columns):
     def __mul__(self, count: Column) -> "Price":
         return Price(count * self.cost, count * self.outlay)
 
+    def at_least(self, other: "Price") -> "Price":
+        return Price(np.maximum(self.cost, other.cost), np.maximum(self.outlay, other.outlay))
+
 
 FREE = Price(0.0, 0.0)
 

@@ -72,21 +72,21 @@ class OpenBoxes(Columns):
 
 
 class BranchAndBound(ABC):
-    flattery = 0.0  # the share by which a design's running cost usually lies above that by the cuts
-
     def __init__(self, space: Space, state: SearchState) -> None:
         self.space, self.state, self.incumbent = space, state, state.incumbent
         self._stepped, self._next_dive = 0, FIRST_DIVE
+        self._best = np.zeros(0, np.int64)  # the leaves of the last design that it gave the incumbent
         self._start()
 
     def _start(self) -> None:
         self._arrived = False
         self.tier_bound, self._tier_kw = math.inf, 0.0  # the best that an unlisted array might do
         roots = [box for kind, box in self.space.roots() if self.state.wanted(kind)]
-        nodes, zeros = np.array(roots, np.int64).reshape(-1, len(self.space.trees)).T, np.zeros(len(roots))
-        self.queue = self._bounded(
-            OpenBoxes(zeros, zeros, np.zeros((len(self.space.stages), len(roots))), zeros + np.inf, nodes)
-        )
+        self.queue = self._opened(np.array(roots, np.int64).reshape(-1, len(self.space.trees)).T)
+
+    def _opened(self, nodes: Ints) -> OpenBoxes:
+        zeros = np.zeros((1 + len(self.space.stages), nodes.shape[1]))
+        return self._bounded(OpenBoxes(zeros[0], zeros[0], zeros[1:], zeros[0] + np.inf, nodes))
 
     @property
     def lower_bound(self) -> float:
@@ -102,22 +102,25 @@ class BranchAndBound(ABC):
         A dive splits further than a proof needs, so once there is an incumbent it leaves the queue as it was.
         """
         for _ in range(FIRST_DIVES):
-            queue = self._pruned(self.queue)
-            beam, *others = queue.parted(self._promise(queue), BEAM)
-            whole = self._has_incumbent
-            while len(beam):
-                beam = self._pruned(self._still_open(beam))
-                beam, rest = beam.parted(self._promise(beam), BEAM)
-                beam = self._split(beam, DIVE_BATCH)
-                others.append(rest)
-            self.queue = queue if whole else OpenBoxes.stack(others)
+            whole, queue = self._has_incumbent, self._pruned(self.queue)
+            others = self._descended(queue)
+            self.queue = queue if whole else others
             if self._arrived or self._has_incumbent:
                 return
 
+    def _descended(self, batch: OpenBoxes) -> OpenBoxes:
+        """Split the most promising boxes until they are settled. These are the ones that were passed over."""
+        beam, *others = batch.parted(self._promise(batch), BEAM)
+        while len(beam):
+            beam = self._pruned(self._still_open(beam))
+            beam, rest = beam.parted(self._promise(beam), BEAM)
+            beam = self._split(beam, DIVE_BATCH)
+            others.append(rest)
+        return OpenBoxes.stack(others)
+
     def _promise(self, batch: OpenBoxes) -> Floats:
-        """The less, the better. Simulated boxes go first."""
-        guess = 1e6 * (batch.lower_bound + self.flattery * batch.running_cost)
-        return np.where(np.isfinite(batch.estimate), np.maximum(batch.estimate, batch.lower_bound), guess)
+        """The less, the better."""
+        return batch.lower_bound
 
     def widen(self) -> None:
         """List the arrays of the tier that might win, and begin again. What was simulated is remembered."""
@@ -169,7 +172,8 @@ class BranchAndBound(ABC):
         listed = boxes.array.low.tier_kw == 0
         designs = np.where(settled & listed, batch.lower_bound, np.inf)
         if designs.min() < self.incumbent.value:
-            self.incumbent.offer(self.space.design(batch.nodes[:, designs.argmin()]), float(designs.min()))
+            self._best = batch.nodes[:, designs.argmin()]
+            self.incumbent.offer(self.space.design(self._best), float(designs.min()))
         tiers = np.where(settled & ~listed, batch.lower_bound, np.inf)
         if tiers.min() < self.tier_bound:
             self.tier_bound, self._tier_kw = (

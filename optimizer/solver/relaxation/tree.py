@@ -37,6 +37,11 @@ class Tree(Generic[C]):
         _gather(found.reshape(-1, len(self.row)), self.child, highest)
         return found
 
+    def root_of(self, node: int) -> int:
+        while node >= len(self.roots):  # they come first, and then the pairs of children
+            node = int(np.flatnonzero(self.child == node - (node - len(self.roots)) % 2)[0])
+        return node
+
     def any_below(self, flags: np.ndarray) -> np.ndarray:
         """From flags for each row of the table (the last axis) to flags for each node."""
         found = flags[..., self.row]

@@ -21,7 +21,12 @@ from pvopt.solver.search.corners import CornerBounds
 ALONE = Kind(NO_ARRAY, "", True)
 SLACK_SHARE = 0.6  # about so much of a box's slack parts its bound from its best design
 NARROW = 0.2  # a box is worth simulating once its arrays' slack is under this share of its bound
-NEAR = 0.6  # and so much of that slack would not lift the bound to the cutoff
+NEAR = 0.5  # and so much of that slack would not lift the bound to the cutoff
+FLATTERY = 0.7  # the share by which a design's running cost usually lies above that by the cuts
+EACH_KIND = 8  # places in a dive's beam that are kept for boxes with a generator, and for those without
+# A design's neighbours, by the trees in which they differ: in size, and in what runs the generator.
+NEIGHBOURS = np.array([[True, True, False, False, False], [False, False, True, True, True]])
+WORTH_POLISHING = 0.02  # a dive that gains this share has found new ground
 
 
 class HourlySearch:
@@ -46,11 +51,27 @@ class HourlySearch:
 
 
 class _Simulating(BranchAndBound):
-    flattery = 0.7
-
     def __init__(self, space: Space, state: SearchState, corners: CornerBounds) -> None:
         self._corners = corners
         super().__init__(space, state)
+
+    def dive(self) -> None:
+        """A dive soon commits to a few parts, so the design that it finds is tried against its neighbours."""
+        before = self.incumbent.value
+        super().dive()
+        while (value := self.incumbent.value) + WORTH_POLISHING * abs(value) < before:
+            roots = [tree.root_of(leaf) for tree, leaf in zip(self.space.trees, self._best, strict=True)]
+            self._descended(self._opened(np.where(NEIGHBOURS, roots, self._best).T.copy()))
+            before = value
+
+    def _promise(self, batch: OpenBoxes) -> Floats:
+        """Simulated boxes go first. Those with no generator get there sooner, and must not oust the others."""
+        guess = 1e6 * (batch.lower_bound + FLATTERY * batch.running_cost)
+        promise = np.where(np.isfinite(batch.estimate), np.maximum(batch.estimate, batch.lower_bound), guess)
+        hybrid = Boxes(self.space, batch.nodes).has_generator
+        for kind in map(np.flatnonzero, (hybrid, ~hybrid)):
+            promise[kind[np.argsort(promise[kind])[:EACH_KIND]]] = -np.inf
+        return promise
 
     def _still_open(self, batch: OpenBoxes) -> OpenBoxes:
         boxes = Boxes(self.space, batch.nodes)
