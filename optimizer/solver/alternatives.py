@@ -12,6 +12,7 @@ from pvopt.solver.relaxation.space import Kind, kind_of
 from pvopt.solver.search.hourly import ALONE, HourlySearch
 
 BOX_LIMIT = 100_000  # boxes for each kind: about a second. Its gap tells how far that got.
+SUSPECT = 2  # an unproven design at over so many times the winner's cost is searched further
 
 
 def other_kinds(winner: Kind, offer: Offer) -> Iterator[tuple[str, Callable[[Kind], bool]]]:
@@ -35,6 +36,21 @@ def other_kinds(winner: Kind, offer: Offer) -> Iterator[tuple[str, Callable[[Kin
         yield "no battery" if offer.reserves else "generator only", lambda kind: not kind.chemistry
 
 
+def _best_of_kind(
+    search: HourlySearch, wanted: Callable[[Kind], bool], incumbent: Incumbent, effort: Effort
+) -> Answer:
+    """In a long price list, the first try may find no design, or only one of the wrong size."""
+    answer = Answer()
+    for limit in (BOX_LIMIT, 5 * BOX_LIMIT):
+        if effort.stopped:
+            break
+        with effort.at_most(limit):
+            answer = search.best(replace(incumbent), effort, wanted, filter(None, [answer.design]))
+        if answer.proven or answer.value <= SUSPECT * abs(incumbent.winner_value):
+            break
+    return answer
+
+
 def with_alternatives(
     search: HourlySearch, winner: Answer, gap: float, effort: Effort
 ) -> tuple[Answer, dict[str, Answer]]:
@@ -42,13 +58,7 @@ def with_alternatives(
     assert winner.design
     found = {}
     for label, wanted in other_kinds(kind_of(winner.design), search.buses.offer):
-        for limit in (BOX_LIMIT, 5 * BOX_LIMIT):  # in a long price list, the first may find no design at all
-            with effort.at_most(limit):
-                answer = (
-                    Answer() if effort.stopped else search.best(Incumbent(gap, winner.value), effort, wanted)
-                )
-            if answer.design or answer.proven:
-                break
+        answer = _best_of_kind(search, wanted, Incumbent(gap, winner.value), effort)
         if answer.design:
             if answer.value < winner.value:  # it lay within the gap
                 bound = min(winner.lower_bound, answer.value)

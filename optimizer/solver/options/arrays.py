@@ -22,7 +22,7 @@ from pvopt.solver.options.frontier import frontier
 from pvopt.solver.options.groups import Groups, InputGroups
 from pvopt.solver.options.offer import Bus, Offer
 from pvopt.solver.options.pricing import Pricing
-from pvopt.solver.options.wired import Wired, WiredTable
+from pvopt.solver.options.wired import Overflows, Wired, WiredTable
 
 USUAL_LIMIT = 2.5  # over the size that yields the year's load
 # Hour by hour, a weaker array now and then wins by wearing the bank less. That counts only where the steps
@@ -52,7 +52,9 @@ def _open_share(case: Case, mount: Mount) -> float:
 class Arrays:
     """Sizes are in kW at the bus under standard test conditions."""
 
-    def __init__(self, offer: Offer, pricing: Pricing, bus: Bus, exposures: Exposures) -> None:
+    def __init__(
+        self, offer: Offer, pricing: Pricing, bus: Bus, exposures: Exposures, overflows: Overflows
+    ) -> None:
         self.offer, self.pricing, self.hub = offer, pricing, bus.hub
         kinds = {"mppt"} if bus.hub else {unit.kind for unit, _ in offer.linked_controllers(bus)}
         lit = {
@@ -61,7 +63,7 @@ class Arrays:
             if offer.modules
         }
         peaks = {kind: np.max([each.peaks for each in found], axis=0) for kind, found in lit.items()}
-        self.wired = Wired(offer, pricing, bus, peaks)
+        self.wired = Wired(offer, pricing, bus, peaks, overflows)
         fitting = {"pwm" if pwm else "mppt" for pwm in np.unique(self.wired.first.table.pwm)}
         self.unshaded = [each for kind in sorted(fitting) for each in lit[kind]]
         self.exposures = list(self.unshaded)  # those among rows are added as arrays are listed that need them
@@ -120,8 +122,7 @@ class Arrays:
             found = self._mounted(by_kind[alike[0].kind], tilts[0])
             for part, exposures in self._by_shade(found, alike):
                 part = self._undominated(part, exposures, hourly) if thin else part
-                self.exposures += [each for each in exposures if each not in self.exposures]
-                places = map(self.exposures.index, exposures)
+                places = self._places(exposures)
                 tables += [replace(part, exposure=np.full(len(part), place)) for place in places]
         table = ArrayTable.stack(tables)
         return table.take(np.argsort(table.exposure, kind="stable"))
@@ -135,8 +136,29 @@ class Arrays:
         in_rows = shades[found.mount] & (found.modules * self.module_m2[found.module] > case.system.row_m2)
         yield found.take(~in_rows), alike
         for mount in np.unique(found.mount[in_rows]):
-            shaded = [(plant.row_shaded(mounts[mount], each.orientation), each.kind) for each in alike]
-            yield found.take(in_rows & (found.mount == mount)), [self._all_exposures[key] for key in shaded]
+            yield found.take(in_rows & (found.mount == mount)), self._in_rows(mounts[mount], alike)
+
+    def _in_rows(self, mount: Mount, alike: list[Exposure]) -> list[Exposure]:
+        return [self._all_exposures[plant.row_shaded(mount, each.orientation), each.kind] for each in alike]
+
+    def _places(self, exposures: list[Exposure]) -> list[int]:
+        self.exposures += [each for each in exposures if each not in self.exposures]
+        return list(map(self.exposures.index, exposures))
+
+    def least_shaded(self, places: list[int]) -> list[int]:
+        """For the unshaded exposures at these places: the best that more than `row_kw` can have."""
+        case, alike = self.offer.case, [self.unshaded[place] for place in places]
+        mount = max(self.offer.facings[alike[0].orientation], key=lambda each: _open_share(case, each))
+        return self._places(self._in_rows(mount, alike)) if plant.shades_itself(case, mount) else places
+
+    @cached_property
+    def row_kw(self) -> float:
+        """No larger array stands in a single row."""
+        tables = (groups.table for groups in self.wired.groups)
+        per_m2 = (
+            (each.string_kw / each.length / self.module_m2[each.module]).max(initial=0) for each in tables
+        )
+        return float(self.offer.case.system.row_m2 * max(per_m2))
 
     def make(self, listed: ArrayTable, place: int) -> Array:
         row = listed.row(place)

@@ -17,6 +17,7 @@ from pvopt.solver.options.offer import Bus, Offer
 from pvopt.solver.options.pricing import Pricing
 
 ANY_COUNT = 1e9
+Overflows = dict[object, Groups | None]  # all-in-ones of one voltage share theirs
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,9 @@ class WiredTable(GroupTable):
 
 
 class Wired:
-    def __init__(self, offer: Offer, pricing: Pricing, bus: Bus, peaks: dict[str, Floats]) -> None:
+    def __init__(
+        self, offer: Offer, pricing: Pricing, bus: Bus, peaks: dict[str, Floats], overflows: Overflows
+    ) -> None:
         self.offer, self.pricing, self.hub, self.peaks = offer, pricing, bus.hub, peaks
         self.budgeted = offer.case.requirements.budget is not None
         pin, bus_v, linked = offer.pin, bus.voltage_v, list(offer.linked_controllers(bus))
@@ -50,8 +53,11 @@ class Wired:
             offer, pricing, bus_v, [(strings.built_in(bus.hub), None)], "pv", pin.modules_in_series
         )
         self.first = InputGroups(offer, pricing, inputs, peaks, offer.inverter_counts(bus.hub))
-        if len(inputs) and len(more := Layouts(offer, pricing, bus_v, linked, "overflow", length)):
-            self.overflow = Groups(offer, pricing, more, peaks, whole=False)
+        if len(inputs):
+            if (key := (bus_v, bus.stacked, bool(bus.existing))) not in overflows:
+                more = Layouts(offer, pricing, bus_v, linked, "overflow", length)
+                overflows[key] = Groups(offer, pricing, more, peaks, whole=False) if len(more) else None
+            self.overflow = overflows[key]
 
     @property
     def groups(self) -> list[Groups]:

@@ -7,6 +7,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from pvopt.models.records import Floats
 from pvopt.solver.options.arrays import Arrays, ArrayTable
 from pvopt.solver.options.columns import Column, Price, Priced
 from pvopt.solver.options.exposure import Exposure
@@ -16,6 +17,7 @@ from pvopt.solver.relaxation.tree import Tree
 
 NO_ARRAY, STILL, TRACKED = range(3)
 TIER = 1.05  # each tier reaches this much further than the last
+FAR, FAR_TIER = 4, 6  # sizes this many times from the likely ones are in tiers that join so many of those
 COARSE, FINE = 1.12, 1.04  # sizes are told apart this far before exposures are, and then before modules are
 CLIP_SLACK = 0.01  # roughly what a corner gains where its arrays clip at different powers
 
@@ -75,12 +77,14 @@ def array_tree(arrays: Arrays, listed: ArrayTable, limit_kw: float, cuts: Cuts) 
     Row for row, the listed arrays come first. No array below a node gives more in any hour than the node's
     high `profile` times its high `kw`.
     """
+    mountings = [(places, arrays.least_shaded(places)) for places in arrays.alike()]
     envelopes = _Envelopes(arrays, cuts)
     shares = envelopes.shares
     pieces = [
         _listed(arrays, listed, place, share, cuts) for place, share in enumerate(shares) if len(listed)
     ]
-    pieces += _tiers(arrays, limit_kw, envelopes)
+    for mounting in mountings:
+        pieces += _tiers(arrays, *_tier_sizes_kw(arrays, limit_kw), *mounting, envelopes)
     options = ArrayOptions.stack([*pieces, _no_array(arrays)])
     size, unset = np.log(np.maximum(options.size_kwh[-1], 1e-9)), np.zeros(len(options))
     table = ArrayNodes(
@@ -137,22 +141,32 @@ def _listed(arrays: Arrays, listed: ArrayTable, place: int, share: float, cuts: 
     )
 
 
-def _tiers(arrays: Arrays, limit_kw: float, envelopes: _Envelopes) -> Iterator[ArrayOptions]:
-    """Each costs what its smallest array could, and yields what its largest could with no shade."""
-    sizes_kw = arrays.tiers_kw(limit_kw, TIER)
-    for places in arrays.alike():
-        priced = [
-            (units, arrays.least_price(arrays.unshaded[places[0]], sizes_kw, units))
-            for units in arrays.unit_counts
-        ]
-        price = Price.stack([each for _, each in priced])
-        known = np.isfinite(price.cost)
-        units, most_kw = (
-            np.repeat(arrays.unit_counts, len(sizes_kw))[known],
-            TIER * np.tile(sizes_kw, len(priced))[known],
-        )
+def _tier_sizes_kw(arrays: Arrays, limit_kw: float) -> tuple[Floats, Floats]:
+    """Where each tier begins and ends."""
+    sizes_kw, usual_kw = arrays.tiers_kw(limit_kw, TIER), arrays.usual_limit_kw
+    near = (sizes_kw > usual_kw / FAR**2) & (sizes_kw < FAR * max(limit_kw, usual_kw))
+    least_kw = sizes_kw[near | (np.arange(len(sizes_kw)) % FAR_TIER == 0)]
+    return least_kw, np.append(least_kw[1:], TIER * sizes_kw[-1:])
+
+
+def _tiers(
+    arrays: Arrays,
+    least_kw: Floats,
+    most_kw: Floats,
+    alone: list[int],
+    in_rows: list[int],
+    envelopes: _Envelopes,
+) -> Iterator[ArrayOptions]:
+    """Each costs what its smallest array could, and yields what its largest could in the least shade."""
+    counts = arrays.unit_counts
+    price = Price.stack([arrays.least_price(arrays.unshaded[alone[0]], least_kw, units) for units in counts])
+    all_units, sizes_kw = np.repeat(counts, len(least_kw)), np.tile(most_kw, len(counts))
+    shaded = np.tile(least_kw > arrays.row_kw, len(counts))
+    for places, rows in ((alone, ~shaded), (in_rows, shaded)):
+        known = rows & np.isfinite(price.cost)
+        units, kw = all_units[known], sizes_kw[known]
         for place in places:
-            kwh = np.outer((arrays.ageing.T * arrays.exposures[place].yearly).max(axis=1), most_kw)
+            kwh = np.outer((arrays.ageing.T * arrays.exposures[place].yearly).max(axis=1), kw)
             yield ArrayOptions(
                 price=price.take(known),
                 exposure=np.full(len(units), place),
@@ -160,12 +174,12 @@ def _tiers(arrays: Arrays, limit_kw: float, envelopes: _Envelopes) -> Iterator[A
                 kw=kwh / envelopes.shares[place],
                 kwh=kwh,
                 size_kwh=kwh / envelopes.shares[place],
-                rated_kw=most_kw,
+                rated_kw=kw,
                 clip_kw=np.full(len(units), math.inf),
                 least_units=units,
                 most_units=np.where(units > 0, units, ANY_COUNT),
                 idle_kw=np.zeros(len(units)),
-                tier_kw=most_kw,
+                tier_kw=kw,
             )
 
 

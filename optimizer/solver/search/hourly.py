@@ -60,12 +60,14 @@ class _Simulating(BranchAndBound):
         before = self.incumbent.value
         super().dive()
         while (value := self.incumbent.value) + WORTH_POLISHING * abs(value) < before:
-            roots = [tree.root_of(leaf) for tree, leaf in zip(self.space.trees, self._best, strict=True)]
+            roots = [
+                part.tree.root_of(part.nodes[0]) for part in Boxes(self.space, self._best[:, None]).parts
+            ]
             self._descended(self._opened(np.where(NEIGHBOURS, roots, self._best).T.copy()))
             before = value
 
     def _promise(self, batch: OpenBoxes) -> Floats:
-        """Simulated boxes go first. Those with no generator get there sooner, and must not oust the others."""
+        """Simulated boxes go first. Those with no generator get there sooner, and would oust the others."""
         guess = 1e6 * (batch.lower_bound + FLATTERY * batch.running_cost)
         promise = np.where(np.isfinite(batch.estimate), np.maximum(batch.estimate, batch.lower_bound), guess)
         hybrid = Boxes(self.space, batch.nodes).has_generator
