@@ -44,7 +44,7 @@ def test_where_it_closes_the_gap_nothing_is_searched():
 
 
 def test_its_own_design_holds_where_the_monthly_one_fails():
-    result = pvopt.solve(FAULTS / "solver/monthly-fails", gap=0.02, alternatives=False)
+    result = pvopt.solve(FAULTS / "solver/monthly-fails", gap=0.012, alternatives=False)
     assert result.milp["ok"]
     assert result.milp["lifecycle_cost"] <= 1.03 * result.lower_bound
     given = pvopt.load_case(FAULTS / "solver/monthly-fails", {"design": result.milp["design"]})
