@@ -79,9 +79,11 @@ class CornerBounds:
         self, boxes: Boxes, plants: np.ndarray, stages: list[int], wanted: np.ndarray, effort: Effort
     ) -> np.ndarray:
         """By the worst-timed run, which is monotone in every figure, and so holds for any box."""
+        lit = np.ones(len(plants), bool)
+        if not wanted.any():
+            return lit
         on_grid_alone = boxes.has_grid & ~boxes.has_generator & ~boxes.runnable
         risky = wanted & (dispatch.timing_matters(plants, self.cache.cuts.conditions) | on_grid_alone)
-        lit = np.ones(len(plants), bool)
         for stage in stages:
             worst = self.cache.simulate(
                 boxes.array.high.profile[risky], dispatch.worst_timed(plants[risky, stage]), stage, effort
