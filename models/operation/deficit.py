@@ -74,12 +74,9 @@ def least_deficit_kwh(
     for index in range(len(profile)):
         factor, dc_factor, idle_kw = plants[0, index], plants[1, index], plants[2, index]
         pv_kw, round_trip, delivered_kwh = plants[3, index], plants[4, index], plants[5, index]
-        room, more, grid_kw = (
-            limits[int(plants[6, index])],
-            yield_kwh[int(plants[7, index])],
-            plants[8, index],
-        )
-        heater_kw, clip_kw, charge_kw = plants[9, index], plants[10, index], plants[11, index]
+        room, more = limits[int(plants[6, index])], yield_kwh[int(plants[7, index])]
+        grid_kw, heater_kw = plants[8, index], plants[9, index]
+        clip_kw, charge_kw = plants[10, index], plants[11, index]
         sun, with_bank, without = yield_kwh[profile[index]], 0.0, 0.0
         for line in range(limits.shape[2]):
             short = factor * ac[0, line] + dc_factor * dc[0, line] + idle_kw * idle[0, line]

@@ -140,7 +140,6 @@ class Cuts:
         for first in np.unique(self._lines_summed[rows]):
             some, marks = rows[self._lines_summed[rows] == first], self._marks[first : len(self)]
             sums = self._store[some] @ marks.reshape(-1, marks.shape[2]).T.astype(float) / self.years
-            self._yield_sums[some, :, first : len(self)] = sums.reshape(len(some), len(marks), -1).swapaxes(
-                1, 2
-            )
+            by_line = sums.reshape(len(some), len(marks), -1)
+            self._yield_sums[some, :, first : len(self)] = by_line.swapaxes(1, 2)
             self._lines_summed[some] = len(self)

@@ -60,9 +60,8 @@ class _Simulating(BranchAndBound):
         before = self.incumbent.value
         super().dive()
         while (value := self.incumbent.value) + WORTH_POLISHING * abs(value) < before:
-            roots = [
-                part.tree.root_of(part.nodes[0]) for part in Boxes(self.space, self._best[:, None]).parts
-            ]
+            parts = Boxes(self.space, self._best[:, None]).parts
+            roots = [part.tree.root_of(part.nodes[0]) for part in parts]
             self._descended(self._opened(np.where(NEIGHBOURS, roots, self._best).T.copy()))
             before = value
 
