@@ -24,6 +24,8 @@ CONNECT_S = 20
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# loky takes a worker that has grown by 300 MB for one that leaks, but a large solve leaves it so.
+WORKER_ENV = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
 DIED = "The process that worked on this died each time, perhaps for lack of memory."
 
 
@@ -80,7 +82,7 @@ class Processes(_Elsewhere):
         self.count, self.slots = count, count + 1
         self.deaths: Counter[str] = Counter()
         self.pool: Any = None
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs")  # loky replaces it by itself
+        warnings.filterwarnings("ignore", "A worker (stopped|was restarted) while")  # loky has replaced it
 
     def has_room(self, task: Task) -> bool:
         """One death fails every task in hand. Those that have seen two run alone, to find the cause."""
@@ -89,7 +91,7 @@ class Processes(_Elsewhere):
 
     def submit(self, *call: Any) -> Future[Outcome]:
         self.pool = loky.get_reusable_executor(
-            self.count, timeout=IDLE_S, initializer=serve, initargs=(os.getpid(),), env=ONE_THREAD
+            self.count, timeout=IDLE_S, initializer=serve, initargs=(os.getpid(),), env=WORKER_ENV
         )
         try:
             return self.pool.submit(*call)
