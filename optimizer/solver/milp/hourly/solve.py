@@ -170,7 +170,7 @@ class _Rounds:
             self._work += files.size(model)[1] ** 2
             if self._work > MOST_WORK and self._solved_one:
                 break
-            # HiGHS's own presolve has cut off the optimum of such a model, and saves it no time.
+            # HiGHS's own presolve has cut off the optimum of such a model.
             outcome = highs.solve(model, MILP_GAP, self.effort.seconds_left, presolve=False)
             self.count += 1
             if math.isfinite(outcome.value):
