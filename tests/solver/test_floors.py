@@ -1,4 +1,6 @@
-"""The cuts and the floor under running costs, against linear programming and the simulator."""
+"""The cuts, the floor under running costs and the tiers, against what they must stay under."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -104,3 +106,37 @@ def test_no_design_runs_for_less_than_its_floor(seed):
     floor, cost = floors_and_costs(whole_case(seed), 400)
     assert (floor <= cost + 1e-6).all()
     assert np.count_nonzero(floor > 0.6 * cost + 1) > 5
+
+
+def arrays_that_no_tier_covers(case, count):
+    """How many arrays were drawn, and for how many no tier is as cheap, and as strong in every hour."""
+    buses, rng, drawn, missed = Problem(case).hourly.buses, np.random.default_rng(0), 0, 0
+    for arrays in dict.fromkeys(space.arrays for space in buses.spaces[:3]):
+        tiers, listed = (buses.forest.listing(arrays, kw).tree for kw in (0, arrays.usual_limit_kw))
+        tiers = tiers.low.take((tiers.child < 0) & (tiers.low.tier_kw > 0))
+        rows = np.flatnonzero((listed.child < 0) & (listed.low.tier_kw == 0) & (listed.low.rated_kw > 0))
+        for row in rng.permutation(rows)[:count]:
+            array, profiles = listed.low.row(row), buses.cuts.profiles
+            facing = replace(arrays.exposures[int(array.exposure)].orientation, ground_cover=0)
+            alike = np.array(
+                [replace(each.orientation, ground_cover=0) == facing for each in arrays.exposures]
+            )
+            near = tiers.take(
+                alike[tiers.exposure.astype(int)]
+                & (tiers.price.cost <= array.price.cost + 1e-6)
+                & (tiers.price.outlay <= array.price.outlay + 1e-6)
+                & (tiers.tier_kw >= array.rated_kw)
+                & (array.least_units <= tiers.least_units)
+                & (tiers.least_units <= array.most_units)
+            )
+            yields = near.kw[-1][:, None] * profiles[near.profile.astype(int)]
+            missed += not (yields >= array.kw[-1] * profiles[int(array.profile)] - 1e-9).all(axis=1).any()
+            drawn += 1
+    return drawn, missed
+
+
+@pytest.mark.parametrize("changes", [{"load.daily_kwh": 1}, {"load.daily_kwh": 12, "system.row_m2": 10}])
+def test_a_tier_is_no_dearer_and_no_weaker_than_the_arrays_that_it_stands_for(changes):
+    """With mounts larger than the array, and in rows that shade one another."""
+    drawn, missed = arrays_that_no_tier_covers(pvopt.load_case(RUNS / "village", changes), 60)
+    assert (drawn, missed) == (180, 0)
