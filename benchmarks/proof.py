@@ -8,22 +8,20 @@ from unittest.mock import patch
 import numpy as np
 from timing import example
 
+from pvopt.inputs.case import with_changes
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.loads import demand
-from pvopt.models.operation import dispatch
-from pvopt.models.operation.plant import plant
 from pvopt.solver.effort import Effort
 from pvopt.solver.options import arrays
 from pvopt.solver.problem import Problem
-from pvopt.solver.search.corners import TIMING_ALLOWANCE
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.audit import luck
 from support.brute_force import brute_force
 from support.small_cases import random_case
 from support.whole_cases import whole_case
 
 CASES = 60
-LADDER = 256
 
 
 def against_brute_force() -> None:
@@ -45,25 +43,14 @@ def against_brute_force() -> None:
 
 
 def timing_luck() -> None:
-    """Around each hybrid optimum: the most generator energy that a weaker design is spared, in cycles over
-    the square root of the starts. The search allows TIMING_ALLOWANCE."""
+    """Around hybrid optima, and arrays of other sizes: how much of the allowance a weaker design needs."""
     found = []
-    for seed in range(40):
-        case = whole_case(seed)
-        design = Problem(case).optimise(0.02, Effort(most_boxes=100_000)).design
-        if design and design.array and design.genset and not (design.turbines or design.existing):
-            stages, profile, _ = plant(case, design)
-            plants = np.repeat(stages[None], LADDER, axis=0)
-            plants["pv_kw"] *= np.linspace(1.03, 0.97, LADDER)[:, None]
-            plants["efficiency"] *= np.linspace(1.002, 0.998, LADDER)[:, None]
-            totals = dispatch.simulate(
-                plants, np.zeros(LADDER, int), profile[None], dispatch.conditions(case)
-            )
-            kwh, starts = totals[..., dispatch.GENERATOR_KWH], totals[..., dispatch.STARTS].clip(min=1)
-            mean_kwh, allowed_kwh = kwh.mean(axis=1), (kwh / np.sqrt(starts)).mean(axis=1)
-            least_after = np.minimum.accumulate(mean_kwh[::-1])[::-1]
-            found.append(((mean_kwh - least_after) / allowed_kwh.clip(min=1e-9)).max())
-    print(f"luck in {len(found)} hybrids: at most {max(found):.2f}, against {TIMING_ALLOWANCE} allowed")
+    for seed in range(300, 380):
+        case = with_changes(whole_case(seed, 60), {"requirements.generator": "required"})
+        design = None if case.grid else Problem(case).optimise(0.1, Effort(most_boxes=15_000)).design
+        if design and design.array and design.bank:
+            found += [luck(case, design, scale) for scale in (0.9, 1, 1.1, 1.25, 1.5)]
+    print(f"luck around {len(found)} hybrids: at most {max(found):.2f} of the allowance")
 
 
 def against_every_year() -> None:

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 import support.audit
-from support.audit import audit
+from support.audit import audit, luck
 from support.brute_force import all_designs
 from support.places import FAULTS, RUNS
 from support.small_cases import random_case
+from support.whole_cases import whole_case
 
 import pvopt
 from pvopt.inputs.case import with_changes
@@ -35,6 +36,33 @@ def test_nothing_beats_the_bound_on_the_whole_catalogue(seed):
     found = audit(seed, most_kwh=30)
     assert found.tried > 5
     assert found.violations == []
+
+
+@pytest.fixture(scope="module")
+def seldom_started():
+    """A large bank beside a small set that is started by hand, a few times a year."""
+    parts = {"module": "TOPCon 600W", "modules": 5, "modules_in_series": 5, "controller": "MPPT 48V 200A"}
+    parts |= {
+        "existing_modules": 3,
+        "mount": "Fixed rack",
+        "tilt_deg": 35,
+        "inverter": "MultiPlus-II 48/5000",
+    }
+    parts |= {"battery": "LiFePO4 48V 14kWh", "batteries": 5, "generator": "Petrol 3kW"}
+    parts |= {"dispatch": "cycle_charging", "start_soc": 0.5, "setpoint": 0.8}
+    cables = {"pv": "Cu 6 mm2", "battery": "Cu 95 mm2"}
+    return with_changes(whole_case(9025), {"pin": parts, "design": parts | {"cables": cables}})
+
+
+def test_a_thicker_battery_cable_stays_on_offer_beside_a_thicker_feed(seldom_started):
+    given, best = pvopt.evaluate(seldom_started), pvopt.solve(seldom_started, alternatives=False)
+    assert given.ok
+    assert best.lower_bound <= given.economics["lifecycle_cost"] + 1e-6
+
+
+def test_the_allowance_covers_the_luck_among_few_cycles(seldom_started):
+    design = pvopt.evaluate(seldom_started).evaluation.design
+    assert 0.5 < max(luck(seldom_started, design, scale) for scale in (1, 1.5)) < 1
 
 
 def test_the_audit_sees_a_bound_that_is_too_high(monkeypatch):

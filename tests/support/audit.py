@@ -12,15 +12,19 @@ from pvopt.models.assemble import under_each_control
 from pvopt.models.equipment import battery
 from pvopt.models.evaluation import Evaluation, run_all
 from pvopt.models.naming import describe
+from pvopt.models.operation import dispatch
+from pvopt.models.operation.plant import plant
 from pvopt.models.sun.tilts import TILTS_DEG
 from pvopt.solver.drivers import neighbours
 from pvopt.solver.effort import Effort
 from pvopt.solver.problem import Problem
 from pvopt.solver.relaxation.branch_and_bound import Incumbent
+from pvopt.solver.search.corners import spared_cycles
 from support.whole_cases import whole_case
 
 ROUNDING = 1e-7
 PROBES = 3
+LADDER = 256
 MOST_BOXES = 300_000  # for a narrower case. The audited one gets ten times as many.
 
 
@@ -156,3 +160,22 @@ def _nearby(problem, design):
             ac_wire=feed.ac,
             dc_feed=feed.dc,
         )
+
+
+def luck(case, design, scale):
+    """Among ever weaker plants about a design with its array scaled: the most of the allowance that is used."""
+    stages, profile, other_kw = plant(case, design)
+    plants = np.repeat(stages[None], LADDER, axis=0)
+    plants["pv_kw"] *= scale * np.linspace(1.03, 0.97, LADDER)[:, None]
+    plants["efficiency"] *= np.linspace(1.002, 0.998, LADDER)[:, None]
+    plants["other_profile"] = 1
+    profiles = np.array([profile, 0 * profile if other_kw is None else other_kw])
+    totals = dispatch.simulate(plants, np.zeros(LADDER, int), profiles, dispatch.conditions(case))
+    costed = totals[:, : case.demand.costed]
+    kwh, starts = costed[..., dispatch.GENERATOR_KWH], costed[..., dispatch.STARTS].clip(min=1)
+    mean_kwh, allowed_kwh = (
+        kwh.mean(axis=1),
+        (kwh * (spared_cycles(starts) / starts).clip(max=1)).mean(axis=1),
+    )
+    least_after = np.minimum.accumulate(mean_kwh[::-1])[::-1]
+    return float(((mean_kwh - least_after) / allowed_kwh.clip(min=1e-9)).max())

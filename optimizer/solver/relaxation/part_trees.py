@@ -107,17 +107,11 @@ def _inverters(pricing: Pricing, sets: Sequence[Inverters | None], feeds: Sequen
     wired = parts.inverter_table(pricing, sets, feeds)
     table = InverterNodes(**vars(wired), set=set_of[wired.units])
     merits = [table.price.cost, table.price.outlay, table.bus_factor, table.load_factor, table.dc_factor]
+    merits.append(-table.efficiency)  # a thicker feed makes up for a thin battery cable, but not in charging
     table = table.take(frontier(merits, groups=table.set))
     if len(numbers) <= LONG_LIST / 4 or len({each and each.inverter.name for each in sets}) == 1:
         return table
-    merits = [
-        table.price.cost,
-        table.bus_factor,
-        table.price.outlay,
-        table.load_factor,
-        table.idle_kw,
-        table.dc_factor,
-    ]
+    merits = [table.price.cost, table.bus_factor, *merits[1:], table.idle_kw]
     return table.take(
         frontier(
             [*merits, -table.charger_kw, -table.inverter_kw, *parts.generator_merits(table)],

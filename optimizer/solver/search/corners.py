@@ -18,10 +18,17 @@ from pvopt.solver.relaxation.bounds import CutBounds
 from pvopt.solver.relaxation.boxes import Boxes
 from pvopt.solver.search.cache import SearchCache
 
-# Cycles that better timing may spare a weaker design, over the square root of the year's starts. That is
-# nearly twice the most that benchmarks/proof.py finds.
 TIMING_ALLOWANCE = 0.5
+FEW_CYCLES = 25  # counted on top: among a few cycles of unlike lengths, luck can spare two or three
 LIGHTER = 0.88  # roughly, the cost of all stages over what it would be were each like the last
+
+
+def spared_cycles(cycles: Floats) -> Floats:
+    """The most that better timing is taken to spare a weaker design. benchmarks/proof.py measures it.
+
+    Each cycle may fall better or worse, so their sum strays by the square root of their number.
+    """
+    return TIMING_ALLOWANCE * np.sqrt(cycles + FEW_CYCLES)
 
 
 class Running(NamedTuple):
@@ -122,24 +129,26 @@ class CornerBounds:
         """What luck in the timing of charges may spare the grid: a cycle is at most a whole bank."""
         bank = boxes.bank.high
         full_charges = np.where(bank.full_charge_days > 0, 365 / np.maximum(bank.full_charge_days - 2, 1), 0)
-        strays = np.sqrt(np.maximum(totals[dispatch.STARTS] + full_charges, 1))
+        cycles = np.maximum(totals[dispatch.STARTS] + full_charges, 1)
         cycle_kwh = bank.delivered_kwh / bank.round_trip / boxes.inverters.low.efficiency
         cycle_kwh = np.where(
             full_charges > 0,
             cycle_kwh,
-            np.minimum(cycle_kwh, totals[dispatch.GENERATOR_KWH] / strays**2 + boxes.generator_kw),
+            np.minimum(cycle_kwh, totals[dispatch.GENERATOR_KWH] / cycles + boxes.generator_kw),
         )
-        return TIMING_ALLOWANCE * strays * cycle_kwh * (boxes.timed & boxes.has_grid & ~boxes.exact)
+        return spared_cycles(cycles) * cycle_kwh * (boxes.timed & boxes.has_grid & ~boxes.exact)
 
     def _less_timing(self, boxes: Boxes, totals: Floats) -> Floats:
         """The least that any design in the box is taken to use."""
-        open_hybrid = boxes.timed & ~boxes.exact
-        # Each cycle may fall better or worse, so their sum strays by the square root of their number.
-        strays = np.sqrt(np.maximum(totals[dispatch.STARTS], 1))
-        use = totals * (1 - open_hybrid * TIMING_ALLOWANCE / strays)
-        means = slice(dispatch.WORST_UNMET_KWH)  # over all the weather years, in which there are more cycles
-        use[means] = totals[means] - (totals - use)[means] / np.sqrt(self.cache.cuts.years)
-        use[dispatch.WORST_HOURS] -= open_hybrid * TIMING_ALLOWANCE * strays  # runs last whole hours
+        open_hybrid, starts = boxes.timed & ~boxes.exact, totals[dispatch.STARTS]
+        spared = open_hybrid * spared_cycles(starts)
+        shares = np.repeat([spared / np.maximum(starts, dispatch.TINY)], len(totals), axis=0)
+        shares[: dispatch.WORST_UNMET_KWH] /= np.sqrt(self.cache.cuts.years)  # means, over more cycles
+        # The grid's part of the fossil share does not go with the generator's last few cycles.
+        fossil = shares[dispatch.WORST_FOSSIL_SHARE]
+        np.minimum(fossil, TIMING_ALLOWANCE, out=fossil, where=boxes.has_grid)
+        use = totals * (1 - np.minimum(shares, 1))
+        use[dispatch.WORST_HOURS] -= spared  # runs last whole hours
         use[[dispatch.UNMET_KWH, dispatch.WORST_UNMET_KWH, dispatch.OVERDUE_DAYS]] *= ~open_hybrid
         return use
 
