@@ -163,7 +163,7 @@ def _nearby(problem, design):
 
 
 def luck(case, design, scale):
-    """Among ever weaker plants about a design with its array scaled: the most of the allowance that is used."""
+    """Among ever weaker plants about a design with its array scaled: the most allowance that is used."""
     stages, profile, other_kw = plant(case, design)
     plants = np.repeat(stages[None], LADDER, axis=0)
     plants["pv_kw"] *= scale * np.linspace(1.03, 0.97, LADDER)[:, None]

@@ -19,7 +19,7 @@ from pvopt.solver.relaxation.boxes import Boxes
 from pvopt.solver.search.cache import SearchCache
 
 TIMING_ALLOWANCE = 0.5
-FEW_CYCLES = 25  # counted on top: among a few cycles of unlike lengths, luck can spare two or three
+FEW_CYCLES = 64  # counted on top: even among a dozen cycles of unlike lengths, luck can spare three
 LIGHTER = 0.88  # roughly, the cost of all stages over what it would be were each like the last
 
 
