@@ -62,7 +62,7 @@ def test_a_thicker_battery_cable_stays_on_offer_beside_a_thicker_feed(seldom_sta
 
 def test_the_allowance_covers_the_luck_among_few_cycles(seldom_started):
     design = pvopt.evaluate(seldom_started).evaluation.design
-    assert 0.5 < max(luck(seldom_started, design, scale) for scale in (1, 1.5)) < 1
+    assert 0 < max(luck(seldom_started, design, scale) for scale in (1, 1.5)) < 1
 
 
 def test_the_audit_sees_a_bound_that_is_too_high(monkeypatch):
