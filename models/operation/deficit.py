@@ -12,9 +12,11 @@ full battery to an empty one under the greedy rule, and the limits that bind, th
 
 import numpy as np
 
+from pvopt.models.case import Case
 from pvopt.models.compiled import compiled
+from pvopt.models.memo import per_case
 from pvopt.models.records import Floats, Ints
-from pvopt.models.room import Climate
+from pvopt.models.room import Climate, climate
 
 SHORT, SURPLUS, CLIPPED, CHARGE_LIMITED, EVE = range(5)  # how an hour counts; the last comes before a spell
 
@@ -90,7 +92,8 @@ def least_deficit_kwh(
     return found
 
 
-def hour_by_hour(daily: Climate) -> Climate:
+@per_case
+def hourly_climate(case: Case) -> Climate:
     """A column for each hour, with the capacity that a bank carries into the next."""
-    capacity, *others = (np.repeat(each, 24, axis=1) for each in daily)
+    capacity, *others = (np.repeat(each, 24, axis=1) for each in climate(case))
     return Climate(np.minimum(capacity, np.roll(capacity, -1, axis=1)), *others)

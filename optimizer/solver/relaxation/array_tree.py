@@ -83,8 +83,9 @@ def array_tree(arrays: Arrays, listed: ArrayTable, limit_kw: float, cuts: Cuts) 
     pieces = [
         _listed(arrays, listed, place, share, cuts) for place, share in enumerate(shares) if len(listed)
     ]
-    for mounting in mountings:
-        pieces += _tiers(arrays, *_tier_sizes_kw(arrays, limit_kw), *mounting, envelopes)
+    least_kw, most_kw = _tier_sizes_kw(arrays, limit_kw)
+    for alone, in_rows in mountings:
+        pieces += _tiers(arrays, least_kw, most_kw, alone, in_rows, envelopes)
     options = ArrayOptions.stack([*pieces, _no_array(arrays)])
     size, unset = np.log(np.maximum(options.size_kwh[-1], 1e-9)), np.zeros(len(options))
     table = ArrayNodes(

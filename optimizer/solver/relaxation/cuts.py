@@ -13,7 +13,7 @@ from pvopt.models.operation.deficit import (
     SHORT,
     SURPLUS,
     binding_hours,
-    hour_by_hour,
+    hourly_climate,
     least_deficit_kwh,
 )
 from pvopt.models.operation.dispatch import conditions
@@ -46,7 +46,7 @@ class Cuts:
 
     def __init__(self, case: Case) -> None:
         self.conditions, self.years = conditions(case), case.weather.years
-        self._room = hour_by_hour(self.conditions.climate)
+        self._room = hourly_climate(case)
         ac_kw, dc_kw, on = np.tile(self.conditions.hourly[:, :3], self.years).swapaxes(0, 1)
         # An empty bank sheds the idle draw, and in an hour with no load that costs nothing.
         loaded, frost_k = ac_kw + dc_kw > 0, self._room.frost_k.max(axis=0)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from pvopt.models.operation.deficit import CHARGE_LIMITED, CLIPPED, EVE, SHORT, SURPLUS
+from pvopt.models.operation.deficit import CHARGE_LIMITED, CLIPPED, EVE, SHORT, SURPLUS, hourly_climate
 from pvopt.models.operation.dispatch import conditions
 from pvopt.models.records import HOURS, Floats
 from pvopt.solver.milp.array import most_array, most_own_use_kw
 from pvopt.solver.milp.candidates import Candidates
-from pvopt.solver.milp.hourly.spells import NIGHTS, Spells, hourly_climate
+from pvopt.solver.milp.hourly.spells import NIGHTS, Spells
 from pvopt.solver.milp.sources import other_sources
 
 

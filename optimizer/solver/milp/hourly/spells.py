@@ -7,12 +7,10 @@ import numpy as np
 
 from pvopt.models.case import Case
 from pvopt.models.design import Design
-from pvopt.models.memo import per_case
-from pvopt.models.operation.deficit import binding_hours, hour_by_hour
+from pvopt.models.operation.deficit import binding_hours, hourly_climate
 from pvopt.models.operation.dispatch import conditions
 from pvopt.models.operation.plant import plant
 from pvopt.models.records import HOURS, MONTH_NAMES, MONTH_OF_HOUR, Floats
-from pvopt.models.room import Climate, climate
 
 NIGHTS = "nights"  # begins the name of the spells that bind with no bank
 
@@ -70,8 +68,3 @@ def binding(
         demand_kw, now["pv_kw"] * profile, now["clip_kw"], accept_kw, round_trip, full_kwh
     )
     return Spells(f"{name}_stage_{stage}", stage, hours, with_grid), deficit_kwh / case.weather.years
-
-
-@per_case
-def hourly_climate(case: Case) -> Climate:
-    return hour_by_hour(climate(case))
