@@ -9,6 +9,7 @@ NAMES = (
     "peers",
     "scaling",
     "synthetic_year",
+    "estimate",
     "proof",
     "audit",
     "savings",

@@ -17,7 +17,7 @@ from pvopt.models.columns import Column
 from pvopt.models.design import Array, Bank, Design, Group
 from pvopt.models.equipment import battery, strings
 from pvopt.models.equipment.generator import SURGE_FACTOR
-from pvopt.models.equipment.products import Battery, Generator, Inverter, Module
+from pvopt.models.equipment.products import Battery, Generator, Inverter, Module, Mount
 from pvopt.models.figures import (
     NO_BANK,
     NO_INVERTERS,
@@ -118,14 +118,18 @@ def range_checks(inverter: Inverter, unit: Battery, length: int) -> Iterator[Che
 
 def array_checks(case: Case, design: Design, array: Array) -> Iterator[Check]:
     """Where two groups of strings have the same check, the one with less room is given."""
-    sizing, site, tightest = wiring.sizing(case, array.mount.kind), case.settings.site, dict[str, Check]()
+    sizing, tightest = wiring.sizing(case, array.mount.kind), dict[str, Check]()
     for group in array.groups:
         for check in group_checks(case, group, sizing, design.bus_voltage_v):
             tightest[check.name] = min(tightest.get(check.name, check), check, key=lambda each: each.margin)
     if array.separate and design.inverters and design.inverters.inverter.stacks:
         tightest["controller_suits_bus"] = Check("controller_suits_bus", 0, ">=", 1, "")
     yield from tightest.values()
-    if site.is_roof and array.mount.kind not in ("roof", "fixed"):
+    yield from mount_checks(case, array.mount)
+
+
+def mount_checks(case: Case, mount: Mount) -> Iterator[Check]:
+    if case.settings.site.is_roof and mount.kind not in ("roof", "fixed"):
         yield Check("mount_suits_roof", 0, ">=", 1, "")
 
 

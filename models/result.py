@@ -44,6 +44,9 @@ class Inputs(TypedDict):
     weather_clock: str
     weather_years: list[str]
     synthetic_weather: bool
+    estimated_weather: NotRequired[bool]
+    place: NotRequired[str | None]
+    record_cold_c: NotRequired[float | None]
     load_format: str
     appliances: list[ApplianceRow]
     monthly_ghi_kwh_m2_day: list[float] | None

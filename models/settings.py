@@ -132,7 +132,7 @@ class CatalogueSettings(Record):
     cables: str | None = None
     turbines: str | None = None
     protection: str | None = None  # or "none". The shipped table comes with the shipped cables.
-    extend: dict[str, str] = Field(default_factory=dict)  # kind: path
+    extend: dict[str, str | tuple[str, ...]] = Field(default_factory=dict)  # kind: a path, or several
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)  # case money for one unit of each
     price_factors: dict[str, Money] = Field(default_factory=dict)  # kind: factor on its prices
     # product name: {column: value}, money in the case's currency

@@ -33,6 +33,20 @@ def _minute(hour: str, minute: str | None, half: str | None) -> int:
     return 60 * hours + int(minute or 0)
 
 
+def may_mean_daytime(text: str) -> bool:
+    """Such as "9-5", which runs through the night as it stands. "09:00-05:00" and "22-6" leave no doubt."""
+    found = re.fullmatch(r"([1-9]\d?)(?:[:.]\d\d)? ?(?:-|–|—|to) ?([1-9]\d?)(?:[:.]\d\d)?", text.strip())
+    return bool(found and int(found[2]) < int(found[1]) <= 12)
+
+
+def overnight_remark(text: str) -> str:
+    start, length = parse_window(text)
+    first, last = (f"{minute // 60 % 24:02}:{minute % 60:02}" for minute in (start, start + length))
+    by_day = f"{first}-{int(last[:2]) + 12}{last[2:]}"
+    meaning = f"{first} to {last} the next day, {length / 60:g} hours"
+    return f'"{text}" is read as {meaning}. By day, write "{by_day}".'
+
+
 def checked_window(text: str) -> str:
     parse_window(text)
     return text

@@ -75,7 +75,9 @@ def _with_extremes(hourly_c: Floats, coldest_c: float, hottest_c: float) -> Floa
 
 def _extremes_note(site: Site, hourly_c: Floats) -> str:
     assumed = {"coldest_c": hourly_c.min(), "hottest_c": hourly_c.max()}
-    parts = [f"site.{key} = {round(value)}" for key, value in assumed.items() if getattr(site, key) is None]
-    if not parts:
+    open_keys = [key for key in assumed if getattr(site, key) is None]
+    if not open_keys:
         return ""
-    return f"Strings are sized for a cautious {' and '.join(parts)} °C. Give the site's records if known."
+    values = " and ".join(f"{round(assumed[key])} °C" for key in open_keys)
+    keys = " and ".join(f"site.{key}" for key in open_keys)
+    return f"The air is cautiously assumed to reach {values}. Give {keys} if you know the site's records."

@@ -23,6 +23,7 @@ Quantity = Literal["ghi", "dni", "dhi", "bhi", "poa", "pv", "temperature", "wind
 class Site(Record):
     """The case's [site] table."""
 
+    place: str | None = None  # a town's name; it fills in what the other keys leave open
     weather: str | tuple[str, ...] | None = None  # a file, a folder of them or a list
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
@@ -132,6 +133,10 @@ class Weather:
     clock: str = ""  # how the file's time stamps were understood
     synthetic: bool = False
     located: bool = True  # False: PV output of an unknown place, and the coordinates only stand in
+    longitude_known: bool = True  # False: the middle of the time zone stands in
+    place: str | None = None  # the town that the case names
+    estimated: bool = False  # the sun comes from world maps, for want of any data of the site's own
+    record_cold_c: float | None = None  # of the air near the site
     notes: tuple[str, ...] = ()  # what was assumed or filled
     warnings: tuple[str, ...] = ()  # what looks wrong
 

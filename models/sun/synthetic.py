@@ -174,6 +174,7 @@ def _weather(
         format=f"synthetic, from {source}",
         clock="local standard time",
         synthetic=True,
+        longitude_known=site.longitude is not None,
         notes=tuple(filter(None, (note, noon, air.note))),
         warnings=upper_limits.doubts(kwh_m2_day(ghi_w_m2), place.ceiling_kwh_m2_day),
     )

@@ -109,7 +109,10 @@ class Sun:
     @property
     def design_coldest_c(self) -> float:
         """The air that string voltages are sized for. One colder dawn is enough to destroy a controller."""
-        return self.coldest_c - RECORD_COLD_K * (self.site.coldest_c is None)
+        if self.site.coldest_c is not None:
+            return self.site.coldest_c
+        assumed_c, record_c = self.coldest_c - RECORD_COLD_K, self.weather.record_cold_c
+        return assumed_c if record_c is None else min(assumed_c, record_c)
 
     @cached_property
     def hottest_c(self) -> float:

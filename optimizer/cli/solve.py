@@ -23,11 +23,14 @@ if TYPE_CHECKING:
     metavar="NAME",
     help="house, village, cabin, van, town, kazakhstan, karachi, hostel, yemen or buryatia.",
 )
-def init(folder: Path, example: str) -> None:
+@click.option(
+    "--place", metavar="NAME", help='Move it to a town, such as "Kisumu, KE", with estimated weather.'
+)
+def init(folder: Path, example: str, place: str | None) -> None:
     """Write a commented case, ready to solve."""
     from pvopt.inputs import examples
 
-    path = examples.init(folder, example)
+    path = examples.init(folder, example, place)
     click.echo(f"Wrote {path}. Edit it, or run: pvopt solve {path}")
 
 

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option("--lat", "latitude", type=float, required=True, help="Degrees; south is negative.")
-@click.option("--lon", "longitude", type=float, required=True, help="Degrees; west is negative.")
+@click.option("--lat", "latitude", type=float, help="Degrees; south is negative.")
+@click.option("--lon", "longitude", type=float, help="Degrees; west is negative.")
+@click.option("--place", metavar="NAME", help='A town, such as "Kisumu, KE", in place of the coordinates.')
 @click.option(
     "--source",
     type=click.Choice(["pvgis", "nasa"], case_sensitive=False),
@@ -35,8 +36,9 @@ if TYPE_CHECKING:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 def weather(
-    latitude: float,
-    longitude: float,
+    latitude: float | None,
+    longitude: float | None,
+    place: str | None,
     source: str,
     year: int | None,
     years: str | None,
@@ -50,6 +52,7 @@ def weather(
     """Download hourly weather for a site."""
     from pvopt.inputs.weather.download import Patience, default_name, download_weather, download_years
 
+    latitude, longitude = _coordinates(latitude, longitude, place)
     patience = Patience(timeout, retries)
     if years:
         asked = click.get_current_context().get_parameter_source("source") is not ParameterSource.DEFAULT
@@ -70,6 +73,17 @@ def weather(
         latitude, longitude, path, source=source, year=year, overwrite=force, base_url=url, patience=patience
     )
     return _show(path, found, as_json)
+
+
+def _coordinates(latitude: float | None, longitude: float | None, place: str | None) -> tuple[float, float]:
+    from pvopt.inputs.places.towns import find_town
+
+    if latitude is not None and longitude is not None:
+        return latitude, longitude
+    if place is None or latitude is not None or longitude is not None:
+        raise InputError(Fault("--lat", "The site is not known.", "Give both --lat and --lon, or --place."))
+    town = find_town(place, "--place")
+    return town.latitude, town.longitude
 
 
 def _show(path: Path, found: "Weather", as_json: bool) -> None:

@@ -68,7 +68,12 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
     if settings.system.phases == 2 and settings.system.ac_voltage_v > MOST_LEG_V:
         volts = settings.system.ac_voltage_v
         problem = f"Split phase is two legs of about 120 V, and this is {volts:g} V to neutral."
-        yield fault("system.ac_voltage_v", problem, "For 120/240 V, give 120.")
+        if "ac_voltage_v" in settings.system.model_fields_set:
+            yield fault(
+                "system.ac_voltage_v", problem, "For 120/240 V, give 120. Otherwise change system.phases."
+            )
+        else:
+            yield fault("system.phases", problem, "With IEC wiring, use 1 or 3 phases, or leave it unset.")
     if not settings.system.load_following and settings.system.setpoints == ():
         yield fault(
             "system.setpoints", "With load_following off, no controller is left.", "Give a set-point."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from pvopt.models.case import Case, tweaked
 from pvopt.models.evaluation import Evaluation
+from pvopt.models.fit import pinned_misfit
 from pvopt.models.settings import DesignSettings
 from pvopt.solver.causes import missing_part
 from pvopt.solver.effort import Effort
@@ -93,6 +94,8 @@ class _Diagnoser:
 
     def diagnose(self) -> Diagnosis:
         wanted = self.case.requirements
+        if misfit := pinned_misfit(self.case):
+            return Diagnosis(misfit[1], misfit[0])
         if wanted.budget is not None:
             return self._budget(wanted.budget)
         for limit in LIMITS:

@@ -16,6 +16,7 @@ import tomli_w
 from pvopt.errors import Fault, InputError
 from pvopt.inputs import examples
 from pvopt.inputs.case import CASE_FILE, check_document, read_document
+from pvopt.inputs.case_text import Table, rewritten
 from pvopt.inputs.tables.confinement import is_inside
 from pvopt.inputs.tables.text import read_text
 from pvopt.inputs.tables.writing import whole
@@ -24,7 +25,7 @@ from pvopt.models.settings import FORMAT
 from pvopt.outputs.document import RESULT_FILE
 from pvopt.outputs.files.folder import RESULTS
 from pvopt.outputs.report.saved import read_document as read_result
-from pvopt.web.editing import Table, merged, rewritten
+from pvopt.web.editing import merged
 
 UPLOAD_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".epw", ".json", ".tm2", ".png", ".jpg", ".jpeg", ".svg")
 MARK_FILE = "page.json"  # in a run that the page made: its case, and whether it was only a trial

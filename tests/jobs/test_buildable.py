@@ -100,7 +100,9 @@ def test_the_short_circuit_current_has_a_margin_under_the_iec_too(name, design, 
 def test_strings_are_sized_for_a_colder_day_than_a_typical_year_has():
     weather = {"site.weather": str(SAMPLES / "weather" / "pvgis_tmy_45N_8E.csv")}
     result = evaluated("voc-typical-year", weather)
-    assert result.details["design_coldest_c"] == pytest.approx(-12.3, abs=0.05)
+    assert (
+        result.details["design_coldest_c"] == result.inputs["record_cold_c"] < result.inputs["coldest_c"] - 10
+    )
     assert failures(result) == {"string_voc_cold"}
 
 
@@ -228,7 +230,7 @@ def test_a_generator_makes_the_cases_supply(name, broken):
     assert failures(evaluated(name, {"design": {"generator": "Cummins C33D5"}})) == broken
     best = solved(case(name, ONE_ARRAY), gap=0.1)
     assert best.ok and "Cummins" not in best.design["generator"] + best["generator_only"]["generator"]
-    assert "none on offer makes" in solved(case(name, {"pin.generator": "Cummins C33D5"}))["reason"]
+    assert "C33D5 makes three phases" in solved(case(name, {"pin.generator": "Cummins C33D5"}))["reason"]
 
 
 def test_grid_tie_units_are_not_offered_and_fail_where_they_are_named():

@@ -41,7 +41,8 @@ def load_catalogue(
         own, is_protection = getattr(settings, kind), kind == "protection"
         if own is None and kind in kinds_in_use(case_tables) and not (is_protection and settings.cables):
             tables.append(shipped_table(kind))
-        for path in (given(own) if is_protection else own, settings.extend.get(kind)):
+        more = settings.extend.get(kind, ())
+        for path in (given(own) if is_protection else own, *([more] if isinstance(more, str) else more)):
             try:
                 tables += [] if path is None else [read_products(folder / path, kind, currency)]
             except InputError as error:
@@ -109,6 +110,7 @@ def adjust(catalogue: Catalogue, settings: CatalogueSettings) -> Catalogue:
         faults += _override(tables, name, cells)
     if faults:
         raise InputError(*faults)
+    doubts = _own_price_doubts(tables, settings)
     for kind, factor in factors.items():
         tables[kind] = [each.model_copy(update={"price": each.price * factor}) for each in tables[kind]]
     remarks = dict(catalogue.remarks)
@@ -117,7 +119,25 @@ def adjust(catalogue: Catalogue, settings: CatalogueSettings) -> Catalogue:
         stated = cells_set.get(name.casefold(), ())
         assumed, doubted = (tuple(t for t in texts if t.split()[0] not in stated) for texts in row[2:])
         remarks[name] = row._replace(assumed=assumed, doubted=doubted)
+    for name, texts in doubts.items():
+        row = remarks.get(name, Remarks("The case's own prices", (), (), ()))
+        remarks[name] = row._replace(doubted=(*row.doubted, *texts))
     return replace(catalogue, remarks=remarks, **{kind: tuple(products) for kind, products in tables.items()})
+
+
+def _own_price_doubts(tables: dict[str, list[Product]], settings: CatalogueSettings) -> dict[str, list[str]]:
+    """By product. A price that the case sets is held to the market's range, as one in a price list is."""
+    priced = {clean_text(name).casefold() for name, cells in settings.products.items() if "price" in cells}
+    found = {}
+    for product in (
+        each for products in tables.values() for each in products if each.name.casefold() in priced
+    ):
+        usd = rate_for("USD", product.currency, settings.exchange_rates)
+        free = ["price is 0, so it counts as free in any number, and so do its replacements."] * (
+            not product.price
+        )
+        found[product.name] = [*free, *price_doubts(product, usd and 1 / usd)]
+    return found
 
 
 def write_catalogue(catalogue: Catalogue, folder: Path) -> list[Path]:

@@ -26,7 +26,7 @@ _HEADERS: tuple[tuple[str | None, str], ...] = (
     (None, rf"^total|total(watts?|power|load|k?w)?$|price|cost|^[sv]no$|{_LONG_HOURS}|{_WEEK_HOURS}"),
     ("dc", r"^(dc|acdc|dcac|acordc|dcorac|supply|currenttype)$"),
     ("surge", r"surge|start(ing|up)(watt|power|factor|k?w$)|inrush"),
-    ("duty", r"duty|utili[sz]ation|(use|load)factor"),
+    ("duty", r"duty|utili[sz]ation|(use|load)factor|^running(percent|share)?$"),
     ("days", r"days.*(w(ee)?k|month|year)|^(week)?days(of|in)?(used?)?$|^(dias|jours|tage).*(sem|woche)"),
     ("months", r"^months?(in|of)?(use|used)?$|season"),
     ("day_hours", r"^day(time|light)?(use)?(hours|hrs)|^(hours|hrs)(by|in|during)(the)?day|hoursdaytime"),

@@ -21,7 +21,7 @@ from pvopt.inputs.loads.appliance_columns import (
 )
 from pvopt.inputs.tables import limits
 from pvopt.inputs.tables.dates import parse_clock
-from pvopt.inputs.tables.numbers import AmbiguousNumber, is_missing, is_number, parse_number
+from pvopt.inputs.tables.numbers import AmbiguousNumber, is_missing, is_number, parse_number, readings
 from pvopt.inputs.tables.table import Table, first_few, quoted, row_list, two_readings
 from pvopt.inputs.tables.text import clean_text
 from pvopt.inputs.tables.units import key, split_header
@@ -67,16 +67,39 @@ def appliance_faults(appliance: Appliance, where: str) -> list[Fault]:
 
 def read_appliances(table: Table, unit: str | None = None) -> list[Appliance]:
     """What is assumed goes to the table's notes and warnings. `unit` is that of a bare power column."""
+    sheet = _opened(table, unit)
+    found = [each for index in range(len(table)) for each in sheet.row(index)]
+    if sheet.faults or not found:
+        empty = Fault(table.name, "It lists no appliances.", "Add a row for each.")
+        raise InputError(*limits.capped(sheet.faults or [empty], table.name))
+    _add_remarks(sheet)
+    return found
+
+
+def read_rows(table: Table) -> list[Appliance | dict[str, str]]:
+    """For a form. A row that cannot be read, or has only a name, comes back as its cells, to be mended."""
+    sheet, found = _opened(table, None), list[Appliance | dict[str, str]]()
+    for index in range(len(table)):
+        cells, before = sheet.cells(index), len(sheet.faults)
+        read = [] if list(cells) == ["name"] else sheet.row(index)
+        found += [cells] if len(sheet.faults) > before or list(cells) == ["name"] else read
+    table.warnings.extend(map(str, sheet.faults[: limits.MAX_FAULTS]))
+    _add_remarks(sheet)
+    return found
+
+
+def _opened(table: Table, unit: str | None) -> "_Sheet":
     if len(table) > limits.MAX_APPLIANCES:
         raise InputError(
             Fault(table.name, f"The limit is {limits.MAX_APPLIANCES:,} appliances.", "Use quantities.")
         )
     sheet = _Sheet(table, appliance_columns(table), unit)
     sheet.check_columns()
-    found = [each for index in range(len(table)) for each in sheet.row(index)]
-    if sheet.faults or not found:
-        empty = Fault(table.name, "It lists no appliances.", "Add a row for each.")
-        raise InputError(*limits.capped(sheet.faults or [empty], table.name))
+    return sheet
+
+
+def _add_remarks(sheet: "_Sheet") -> None:
+    table = sheet.table
     for text, rows in sheet.assumed.items():
         remarks = table.notes if text in (_ASIDE, _ONE_EACH, _FROM_ENERGY) else table.warnings
         remarks.append(f"{table.name}, {row_list(rows)}: {text}.")
@@ -90,7 +113,6 @@ def read_appliances(table: Table, unit: str | None = None) -> list[Appliance]:
         cells = " ".join(cell for h in words for cell in (h, *table.columns[table.header.index(h)])).lower()
         remarks = table.warnings if _HOW_OFTEN.search(cells) else table.notes
         remarks.append(f"{table.name}: columns not used: {first_few([*map(quoted, words)], 12)}.")
-    return found
 
 
 def _months(cell: str) -> tuple[int, ...]:
@@ -172,6 +194,17 @@ class _Sheet:
             )
         return found
 
+    def cells(self, index: int) -> dict[str, str]:
+        """By the appliance's keys, each with the unit of its header."""
+        found = {}
+        for name in Appliance.model_fields:
+            if cell := ", ".join(self._windows(index)) if name == "windows" else self._cell(index, name):
+                unit = split_header(self.table.header[self.columns[name]])[1] if is_number(cell) else ""
+                found[name] = (
+                    f"{cell} {unit}" if unit in _UNITS.get(name, ()) and cell[-1].isdigit() else cell
+                )
+        return found
+
     def products_of_others(self) -> set[int]:
         """Columns that only repeat the power times the quantity."""
         table = self.table
@@ -227,6 +260,9 @@ class _Sheet:
             return self._refuse(index, name, f"{quoted(cell)} is not a number.", "Write a number or a range.")
         header = self.table.header[self.columns[name]]
         unit = unit or split_header(header)[1]
+        unit = "" if unit == "pcs" and unit not in _UNITS[name] else unit  # as in "Watts, each"
+        if name == "watts" and unit in ("", "w") and value < (other := max(readings(text))):
+            self._assume(index, f"{quoted(text)} was read as {value:g} W, and not as {other:g} W")
         if name == "hours" and days_spanned(header) > 1:
             unit = re.sub(r"^1?/?(week|month|year)$|/(week|month|year)$", "", unit)
             return self._per_day(index, self._scaled(index, name, value, unit))

@@ -16,6 +16,7 @@ from pvopt.inputs.tables.table import Table, first_few, quoted, read_table
 from pvopt.models.loads import appliances as maths
 from pvopt.models.loads.load import NO_PART, WHOLE, Appliance, Load, LoadSettings, many_houses
 from pvopt.models.loads.shapes import DEFAULT_SHAPE, SHAPES, shape_notes, shaped_year
+from pvopt.models.loads.windows import may_mean_daytime, overnight_remark
 from pvopt.models.records import DAYS_IN_MONTH
 
 _SERIES_KEYS = ("unit", "column", "step_minutes", "date_order", "label", "utc", "cumulative")
@@ -150,6 +151,8 @@ def _from_appliances(settings: LoadSettings, sheets: list[Table]) -> Load:
         )
     if endless := [each for each in listed if not each.windows and each.hours is None]:
         notes.append(f"With a duty factor but no hours or windows, {_names(endless)} can run all day.")
+    doubtful = [(each.name, text) for each in listed for text in each.windows if may_mean_daytime(text)]
+    warnings += [f"{quoted(name)}: {overnight_remark(text)}" for name, text in doubtful[: limits.MAX_FAULTS]]
     peak_kw = maths.peak_kw(listed)
     ac, dc = (
         [each for each in listed if (settings.dc if each.dc is None else each.dc) == side]

@@ -57,6 +57,14 @@ def parse_number(cell: str, decimal: str | None = None) -> tuple[float, str]:
     return readings[mark], unit
 
 
+def readings(cell: str) -> set[float]:
+    """What the cell may stand for: two values for "1,200", and none for text that is no number."""
+    parts = _split(cell)
+    if parts and isinstance(cell, Exact):
+        return {parse_number(cell)[0]}
+    return set(parts[0].values()) if parts else set()
+
+
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that the cells prove: "0,5" and "1.234,5" prove a comma, "1,200" nothing."""
     marked = (cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Exact))

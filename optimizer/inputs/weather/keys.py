@@ -11,6 +11,9 @@ FILE_KEYS = (
     *("clock", "label", "date_order", "columns", "unit", "temperature_unit", "pv_kwp", "mount", "years"),
     *("encoding", "decimal", "sheet"),
 )
+SUN_KEYS = ("weather", *SOURCES)  # each is a source of sun
+WEATHER_KEYS = (*SUN_KEYS, "air_temperature_c", *FILE_KEYS, "max_gap_h")  # all that describes one source
+LOCATION_KEYS = ("place", "latitude", "longitude", "altitude_m", "utc_offset_h", "coldest_c", "hottest_c")
 
 
 def weather_names(site: Site) -> tuple[str, ...]:
@@ -23,17 +26,17 @@ def check_site(site: Site) -> None:
 
 
 def _source_faults(site: Site) -> Iterator[Fault]:
-    given = [key for key in ("weather", *SOURCES) if getattr(site, key) is not None]
-    if not given:
+    given = [key for key in SUN_KEYS if getattr(site, key) is not None]
+    if not given and site.place is None:
         remedy = (
-            'Set weather = "FILE" (`pvopt weather` downloads one), or give latitude, longitude and twelve '
-            "values of ghi_kwh_m2_day, poa_kwh_m2_day or cloud_cover."
+            'Set place = "TOWN" for a first estimate, or weather = "FILE" (`pvopt weather` downloads one), '
+            "or give latitude, longitude and twelve values of ghi_kwh_m2_day, poa_kwh_m2_day or cloud_cover."
         )
         yield Fault("site", "It gives no sun.", remedy)
     elif len(given) > 1:
         yield Fault("site", f"It gives the sun more than once: {' and '.join(given)}.", "Keep one.")
     elif site.weather is None:
-        if site.latitude is None:
+        if site.latitude is None and site.place is None:
             remedy = "Give it in degrees; south is negative."
             yield Fault("site.latitude", f"It is missing, and {given[0]} needs it.", remedy)
         for key in FILE_KEYS:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pvopt.errors import Fault, InputError, did_you_mean
 from pvopt.inputs.tables.confinement import admit
-from pvopt.inputs.weather import coarse, place
+from pvopt.inputs.weather import coarse, estimate, place
 from pvopt.inputs.weather.formats import recognise
 from pvopt.inputs.weather.hourly import hourly_weather
 from pvopt.inputs.weather.joining import joined
@@ -56,11 +56,12 @@ def load_weather(site: Site, folder: Path) -> Weather:
     """Whole years, hour by hour, on the load's clock. Raises InputError."""
     check_site(site)
     if site.weather is None:
-        weather = _from_case(site)
+        weather = _from_case(estimate.filled_from_place(site))
     elif isinstance(site.weather, str) and site.weather.startswith("pvlib:"):
         weather = _shipped(site)
     else:
         weather = _from_files(site, folder)
+    weather = estimate.with_place(weather, site)
     return replace(weather, warnings=(*weather.warnings, *_unused_keys(site, weather)))
 
 

@@ -1,17 +1,19 @@
-"""The site's coordinates, zone and plane, from the case where it gives them and else from the file."""
+"""The site's coordinates, zone and plane: from the case's keys, else the file, else the case's town."""
 
-import math
 from typing import NamedTuple
 
+from pvlib.location import lookup_altitude
+
 from pvopt.errors import Fault, InputError
+from pvopt.inputs.places.geography import FAR_KM, distance_km
+from pvopt.inputs.places.towns import find_town
 from pvopt.inputs.weather import zones
 from pvopt.inputs.weather.records import Plane, Recording, Remarks, Series
 from pvopt.models.sun.site import Orientation, Site
 from pvopt.models.sun.sunpath import equator_azimuth_deg
 from pvopt.models.sun.yields import WITHOUT_TILT
 
-FAR_KM = 100
-KM_PER_DEGREE = 111.2
+NEAR_DEG = 2  # of longitude, within which a town's time zone is the site's
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 180)}
 
 
@@ -29,6 +31,9 @@ def find_place(recording: Recording, site: Site, needed: tuple[str, ...], remark
         "longitude": longitude - 360 if longitude is not None and 180 < longitude <= 360 else longitude,
     }
     found = {key: in_file[key] if getattr(site, key) is None else getattr(site, key) for key in in_file}
+    town = None if site.place is None else find_town(site.place)
+    if town:
+        found = {key: getattr(town, key) if value is None else value for key, value in found.items()}
     faults = []
     for key, value in found.items():
         remedy = f"Set site.{key} in degrees; {'south' if key == 'latitude' else 'west'} is negative."
@@ -43,20 +48,19 @@ def find_place(recording: Recording, site: Site, needed: tuple[str, ...], remark
             f"{name} is for {in_file['latitude']:g}, {in_file['longitude']:g}, which is {km:,.0f} km from "
             "site.latitude and site.longitude. The sun is placed by the case's coordinates."
         )
-    altitude_m = (recording.altitude_m if site.altitude_m is None else site.altitude_m) or 0.0
+    altitude_m = recording.altitude_m if site.altitude_m is None else site.altitude_m
+    if altitude_m is None:
+        altitude_m = lookup_altitude(*found.values()) if town else 0.0
     return Place(found["latitude"], found["longitude"], altitude_m if -500 <= altitude_m <= 9000 else 0.0)
 
 
 def _distance_km(*coordinates: float | None) -> float:
     known = [value for value in coordinates if value is not None]
-    if len(known) < 4:
-        return 0
-    north, east = known[2] - known[0], (known[3] - known[1] + 180) % 360 - 180
-    return KM_PER_DEGREE * math.hypot(north, east * math.cos(math.radians(known[2])))
+    return float(distance_km(*known)) if len(known) == 4 else 0
 
 
 def load_zone_h(site: Site, longitude: float | None, file_zone_h: float | None, remarks: Remarks) -> float:
-    """The load's clock: the case's, else the file's local one, else the nearest to the longitude."""
+    """The load's clock: the case's, else its town's, else the file's local one, else the longitude's."""
     if site.utc_offset_h is not None:
         if longitude is not None and not zones.suits(site.utc_offset_h, longitude):
             remarks.warnings.append(
@@ -64,6 +68,13 @@ def load_zone_h(site: Site, longitude: float | None, file_zone_h: float | None, 
                 f"{longitude:g}. Check both signs: west is negative."
             )
         return site.utc_offset_h
+    if site.place is not None and longitude is not None:
+        town = find_town(site.place)
+        if (
+            abs(town.longitude - longitude) < NEAR_DEG
+            and (zone_h := zones.local_offset_h(town.zone)) is not None
+        ):
+            return zone_h
     if file_zone_h is not None and (longitude is None or zones.suits(file_zone_h, longitude)):
         return file_zone_h
     if longitude is None:

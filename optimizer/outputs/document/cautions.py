@@ -10,12 +10,13 @@ from pvopt.models.control import LEAST_BAND
 from pvopt.models.design import Bank, Design, Inverters
 from pvopt.models.equipment import battery
 from pvopt.models.evaluation import Evaluation
+from pvopt.models.fit import PARTS
 from pvopt.models.limits import AC_TOLERANCE
 from pvopt.models.operation import dispatch
 from pvopt.models.practice import is_series_lithium
 from pvopt.models.records import HOURS
 from pvopt.models.result import Energy, Sections
-from pvopt.models.settings import ITEMISED_INSTALLATION
+from pvopt.models.settings import ITEMISED_INSTALLATION, NONE
 from pvopt.models.sources.existing import existing_array
 from pvopt.outputs.document.grid import grid_cautions
 from pvopt.outputs.document.inputs_summary import input_warnings
@@ -47,17 +48,28 @@ def cautions(evaluation: Evaluation, body: Sections) -> list[str]:
         found += _inverters(case, design.bank, design.inverters)
     found += [*_supply(case, design), *_dc(case, design)]
     found += [text for source in design.sources for text in source.cautions(design.bus_voltage_v)]
-    return [*found, *grid_cautions(evaluation), *_owned(case, design), *_money(evaluation, body)]
+    return [
+        *found,
+        *grid_cautions(evaluation),
+        *_owned(case, design),
+        *_pins(case),
+        *_money(evaluation, body),
+    ]
 
 
 def _weather(case: Case, design: Design) -> Iterator[str]:
     weather = case.weather
-    if weather.synthetic:
+    if weather.synthetic and not weather.estimated:
         yield "The hourly weather is synthetic, made from mean values."
     if not (design.array or any(source.flow == "pv" for source in design.sources)):
         return
     backed = design.genset or design.on_grid
-    if weather.synthetic and not backed:
+    if weather.estimated and not backed:
+        yield (
+            "Do not buy this design on estimated sun. With no generator, nothing makes up for a duller month "
+            "or a longer dull spell, and the lights go out. Solve again with several years of real weather."
+        )
+    elif weather.synthetic and not backed:
         yield (
             "With no generator, the size rests on the longest dull spell, which mean values cannot tell. "
             "Use real hourly weather, and more than one year of it."
@@ -224,6 +236,15 @@ def _owned(case: Case, design: Design) -> Iterator[str]:
             f"{kept} old and {bank.batteries - kept} new batteries share {where}. The old ones hold the "
             "new back and shorten their life, and makers advise against it. Here all count as new."
         )
+
+
+def _pins(case: Case) -> Iterator[str]:
+    pinned = set(case.settings.pin.model_dump(include=set(PARTS)).values())
+    offered = {
+        each.name for each in case.not_excluded(p for p in case.catalogue.products() if p.name in pinned)
+    }
+    for name in sorted(pinned - offered - {None, NONE}):
+        yield f"{name} is both pinned and excluded. The pin wins: release it to leave the product out."
 
 
 def _money(evaluation: Evaluation, body: Sections) -> Iterator[str]:

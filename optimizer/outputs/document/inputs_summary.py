@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pvopt.inputs.case import as_document
+from pvopt.inputs.places.towns import has_american_supply
 from pvopt.models.case import Case
 from pvopt.models.loads.appliances import daily_hours, daily_kwh
 from pvopt.models.loads.load import Appliance
@@ -43,6 +44,9 @@ def inputs_summary(case: Case) -> Inputs:
         "weather_clock": weather.clock,
         "weather_years": list(weather.year_labels),
         "synthetic_weather": weather.synthetic,
+        "estimated_weather": weather.estimated,
+        "place": weather.place,
+        "record_cold_c": weather.record_cold_c,
         "load_format": load.format,
         "appliances": [*map(_appliance, load.appliances)],
         "monthly_ghi_kwh_m2_day": None if sun.ghi_kwh_m2_day is None else sun.ghi_kwh_m2_day.tolist(),
@@ -62,6 +66,11 @@ def inputs_summary(case: Case) -> Inputs:
 def input_warnings(case: Case) -> list[str]:
     """On the weather, the load and the sources, whatever the design."""
     found = [*case.weather.warnings, *case.load.warnings, *case.files.warnings, *grid_warnings(case)]
+    if has_american_supply(case.weather.place) and "wiring" not in case.settings.system.model_fields_set:
+        found.append(
+            f"The design is for 230 V and IEC cables, and {case.weather.place} has 120 V. "
+            'Set system.wiring = "nec" if the appliances are local ones.'
+        )
     return found + [text for kind in UNIT_SOURCES for text in kind.warnings(case)]
 
 

@@ -130,6 +130,8 @@ def _notes(run: Run, quote: QuoteSettings, pages: _Pages) -> Iterator[str]:
         yield "There is no mark-up, so the client sees your costs. Give quote.markup_fraction."
     if any(row["indicative"] for row in run["bill"]):
         yield "It rests on indicative prices. Put in your supplier's before you send it."
+    if run["inputs"].get("estimated_weather"):
+        yield "It rests on estimated sun, and says so. Solve with real weather before you send it."
     if broken := _broken(run):
         yield f"The design fails on {failed(broken)}. The quotation says what it does give."
     if run.get("not_designed"):

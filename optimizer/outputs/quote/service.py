@@ -101,6 +101,8 @@ def will_run(run: Run, hours: Hours) -> Iterator[str]:
         when = ", in the weather that we planned for" * bool(run["design"]["battery"])
         when = ", through the power cuts that we planned for" if run.get("grid") else when
         yield f"Day and night all year{when}."
+    if inputs.get("estimated_weather"):
+        yield "The sun at your site is an estimate. Sizes and price may change once we have checked it."
     if run["design"]["battery"] and (days := _busy_days_stored(run, busiest_kwh)) >= 1 / 24:
         lasts = counted(int(10 * days) / 10, "day") if days >= 2 else counted(int(24 * days), "hour")
         yield f"On its own, a full battery gives about {lasts} of a busy day's use, even when it is old."

@@ -98,6 +98,17 @@ def alarm(result: Run) -> tuple[str, list[str]] | None:
     return None
 
 
+def estimate_notice(result: Run) -> str:
+    """For a design that rests on the first estimate of a town's sun. It stands above the figures."""
+    design = result["design"]
+    if not result["inputs"].get("estimated_weather"):
+        return ""
+    notice = f"The sun is only a first estimate for {result['inputs']['place']}."
+    if design["generator"] or design.get("grid_mode"):
+        return f"{notice} Solve with real weather before you order."
+    return f"{notice} With no generator, this design may go dark in the real weather. Do not order it."
+
+
 def findings(result: Run) -> Iterator[tuple[str, str]]:
     yield "Reliability", _reliability(result)
     yield from grid_lines(result)

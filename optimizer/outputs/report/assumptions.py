@@ -18,7 +18,10 @@ GROUPS = {
     "system": "Wiring and control",
 }
 LABELS = {
+    "place": "Town",
     "weather": "Weather file",
+    "coldest_c": "Coldest air on record",
+    "hottest_c": "Hottest air on record",
     "albedo": "Ground reflectance",
     "autonomy_days": "Battery autonomy",
     "max_unmet_fraction": "Unmet energy, at most",
@@ -186,7 +189,7 @@ def assumptions(result: Run) -> dict[str, Lines]:
     offered = inputs["products"].items()
     groups["Products in the catalogue"] = [(kind.capitalize(), Cell(str(count))) for kind, count in offered]
     for row in inputs["settings"]:
-        if row["key"] in ("site.latitude", "site.longitude"):  # they are in "Place"
+        if row["key"] in ("site.place", "site.latitude", "site.longitude"):  # they are in "Place"
             continue
         table = row["key"].partition(".")[0]
         text = setting_text(row["key"], row["value"], result["currency"])
@@ -204,7 +207,8 @@ def _site(inputs: Document) -> Iterator[tuple[str, Cell]]:
     north, east = inputs["latitude"], inputs["longitude"]
     if north is not None:  # a file of PV output need not say where it is from
         place = f"{abs(north):g}° {'S' if north < 0 else 'N'}, {abs(east):g}° {'W' if east < 0 else 'E'}"
-        yield "Place", Cell(f"{place}, {number(inputs['altitude_m'])} m")
+        town = f"{inputs['place']}: " if inputs.get("place") else ""
+        yield "Place", Cell(f"{town}{place}, {number(inputs['altitude_m'])} m")
     made = "synthetic" if inputs["synthetic_weather"] else ""
     yield "Weather data", Cell(inputs["weather_format"], tag=made, tone="warn")
     yield "Weather years", Cell(", ".join(inputs["weather_years"]))

@@ -13,7 +13,15 @@ from pvopt.outputs.report import plot
 from pvopt.outputs.report.pages import environment
 from pvopt.outputs.report.plot import Chart, Mark, Scale
 
-PARTS = ["Array", *map(str.capitalize, UNIT_FLOWS), "Battery", "Inverter", "All-in-one", "Controller"]
+PARTS = [
+    "Array",
+    "Mount",
+    *map(str.capitalize, UNIT_FLOWS),
+    "Battery",
+    "Inverter",
+    "All-in-one",
+    "Controller",
+]
 PARTS += ["Generator", "Grid"]
 INITIALS = [name[0] for name in MONTH_NAMES]
 
@@ -41,7 +49,13 @@ def site_understood(inputs: Inputs, notes: Sequence[str], warnings: Sequence[str
     pictures = [_bars("sun", "Sun on a mean day", "kWh/m² a day", sun, INITIALS, "sun")] if sun else []
     pictures.append(_bars("air", "Mean air temperature", "°C", inputs["monthly_air_c"], INITIALS, "later"))
     place = "" if inputs["latitude"] is None else f" at {inputs['latitude']:g}°, {inputs['longitude']:g}°"
-    level = f"{number(inputs['ghi_kwh_m2'])} kWh/m² of sun a year, and " if inputs["ghi_kwh_m2"] else ""
+    place += f", {number(inputs['altitude_m'])} m, UTC{inputs['utc_offset_h']:+g}" * bool(place)
+    totals = {
+        "kWh/m² of sun": inputs["ghi_kwh_m2"],
+        "kWh/m² of sun in the modules' plane": inputs["poa_kwh_m2"],
+        "kWh from each kWp": inputs["pv_kwh_kwp"],
+    }
+    level = "".join(f"{number(total)} {unit} a year, and " for unit, total in totals.items() if total)
     air = f"air from {number(inputs['coldest_c'])} to {number(inputs['hottest_c'])} °C"
     source = inputs["weather_format"].removeprefix("synthetic, from ")
     return _understood(f"From {source}{place}: {level}{air}.", pictures, notes, warnings)

@@ -51,9 +51,9 @@ def _lines(inputs: Document, currency: str) -> Iterator[tuple[str, str]]:
 def _place(inputs: Document) -> str:
     if inputs["latitude"] is None:
         return "place unknown"
-    return (
-        f"latitude {inputs['latitude']:g}, longitude {inputs['longitude']:g}, {inputs['altitude_m']:,.0f} m"
-    )
+    town = f"{inputs['place']}: " if inputs["place"] else ""
+    coordinates = f"latitude {inputs['latitude']:g}, longitude {inputs['longitude']:g}"
+    return f"{town}{coordinates}, {inputs['altitude_m']:,.0f} m"
 
 
 def _months(inputs: Document) -> Table:

@@ -25,6 +25,7 @@ from pvopt.models.limits import (
     generator_supply_checks,
     grid_checks,
     inverters_needed,
+    mount_checks,
     range_checks,
     supply_checks,
 )
@@ -94,7 +95,8 @@ class Offer:
         self.inverters = self._open(catalogue.inverters, NONE if pin.inverters == 0 else pin.inverter)
         generators = self._open(catalogue.generators, NONE if wanted.generator == "none" else pin.generator)
         self.generators = [each for each in generators if not any(generator_supply_checks(case, each))]
-        self.mounts = self._open(catalogue.mounts if pin.mount else case.mounts, pin.mount)
+        mounts = self._open(catalogue.mounts if pin.mount else case.mounts, pin.mount)
+        self.mounts = [each for each in mounts if not any(mount_checks(case, each))]
         self._open_wires = Wires(self._open(case.cables, None), case.drop_limits)
         self._wires: dict[tuple[RunName, Run], list[Wire]] = {}
         self._strings: dict[float, list[tuple[Battery, int]]] = {}  # by the bus's voltage, with their lengths

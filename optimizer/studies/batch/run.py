@@ -12,12 +12,12 @@ from typing import Any
 from pvopt.errors import Fault, InputError
 from pvopt.inputs.tables.text import read_bytes
 from pvopt.inputs.weather.keys import FILE_KEYS as WEATHER_FILE_KEYS
+from pvopt.inputs.weather.keys import LOCATION_KEYS, SUN_KEYS, WEATHER_KEYS
 from pvopt.jobs.baseline import DEFAULT_METHOD, beside, usual_baselines
 from pvopt.jobs.common import CaseLike, as_case, check_options, evaluated
 from pvopt.models.case import Case
 from pvopt.models.equipment.products import KINDS
 from pvopt.models.settings import Model, Objective
-from pvopt.models.sun.synthetic import SOURCES
 from pvopt.models.wiring import RUNS
 from pvopt.outputs.document.cautions import cautions
 from pvopt.outputs.document.sections import sections
@@ -35,8 +35,7 @@ from pvopt.studies.running.task import Outcome, Setup, Task
 from pvopt.studies.running.variant import packed, paths_read
 from pvopt.studies.running.workers import worker_faults
 
-SUNS = ("weather", *SOURCES)
-PLACE = ("latitude", "longitude", "altitude_m", "air_temperature_c")
+PLACE = ("place", "latitude", "longitude", "altitude_m", "air_temperature_c")
 LOADS = ("file", "appliance_file", "appliances", "daily_kwh", "monthly_kwh")
 SERIES = ["unit", "column", "step_minutes", "date_order", "label", "utc", "cumulative"]
 SERIES += ["sheet", "decimal", "encoding"]
@@ -131,8 +130,10 @@ def site_changes(case: Case, site: SiteRow) -> dict[str, Any]:
         return {way for way in own if not getattr(getattr(case.settings, table), way)}
 
     dropped = []
-    if sun := switched("site", SUNS):
-        dropped += [f"site.{key}" for key in (*SUNS, *(PLACE if "weather" in sun else WEATHER_FILE_KEYS))]
+    if "site.place" in given:
+        dropped += [f"site.{key}" for key in (*WEATHER_KEYS, *LOCATION_KEYS)]
+    elif sun := switched("site", SUN_KEYS):
+        dropped += [f"site.{key}" for key in (*SUN_KEYS, *(PLACE if "weather" in sun else WEATHER_FILE_KEYS))]
     if load := switched("load", LOADS):
         unused = [] if "file" in load else [*SERIES]
         unused += [] if load & {"daily_kwh", "monthly_kwh"} else ["shape"]
@@ -218,7 +219,8 @@ def _cautions(case: Case, rows: list[SiteRow], sites: list[Row], model: Model) -
     if missing := sum(not site["design"] for site in sites):
         yield f"The totals and the bill leave out the sites with no design: {missing:,} of {len(sites):,}."
     moved = sum(
-        "site.latitude" in row.changes and not any(f"site.{sun}" in row.changes for sun in SUNS)
+        "site.latitude" in row.changes
+        and not any(f"site.{sun}" in row.changes for sun in ("place", *SUN_KEYS))
         for row in rows
     )
     if moved:

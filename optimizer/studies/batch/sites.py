@@ -141,7 +141,7 @@ def _is_index(table: Table, column: int) -> bool:
 def _is_remark(table: Table, column: int) -> bool:
     """Words under a name like no key that takes words. Figures or files there might be meant to count."""
     header = table.header[column]
-    if squeezed(header) in NAMES:
+    if squeezed(header) in (*NAMES, "place"):  # only the full "site.place" looks a town up
         return True
     if "." in header or _is_known(header) or did_you_mean(header, WORDED):
         return False

@@ -78,8 +78,10 @@ def paths_read(case: Case, changes: Mapping[str, Any]) -> Iterator[tuple[str, Pa
         if key == WEATHER and name and (several or is_file_name(name)):
             paths = weather_paths(Site.model_construct(weather=name), case.folder)
             yield from ((key, path) for path in paths)
-        elif is_file_name(name):
-            yield key, case.folder / name
+        else:
+            yield from (
+                (key, case.folder / each) for each in (name if several else [name]) if is_file_name(each)
+            )
 
 
 def is_file_name(name: object) -> bool:

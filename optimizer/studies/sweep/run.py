@@ -236,7 +236,9 @@ class _Sweep:
                 else f"The fuel price does not move propane, which stays at {propane:.3g} "
                 f"{case.settings.currency} a litre. To move it, vary economics.propane_price."
             )
-        if case.weather.synthetic:
+        if case.weather.estimated:
+            yield from case.weather.warnings
+        elif case.weather.synthetic:
             yield "The hourly weather is synthetic, made from mean values."
         if self.setup.model == "monthly":
             yield "The monthly balance cannot see a cloudy week. Check your choice with the hourly model."
