@@ -16,15 +16,21 @@ test: .venv/installed
 test-long: .venv/installed
 	$(PYTEST) -m long
 
-lint: .venv/installed
+lint: .venv/installed node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p pvopt
 	$(BIN)/lint-imports --no-logo
+	node_modules/.bin/prettier --check "optimizer/web/static/*.{js,css}"
+	node_modules/.bin/tsc --checkJs
 
 bench: .venv/installed
 	$(BIN)/pip install -q -e ".[bench]" --config-settings editable_mode=strict
 	$(BIN)/python benchmarks/run.py
+
+node_modules/installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	touch $@
 
 .venv/installed: pyproject.toml $(FOLDERS)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

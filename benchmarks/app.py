@@ -18,7 +18,8 @@ MOVE = """async (price) => {
   const slider = document.querySelector("[aria-label='Fuel price, slider']"), start = performance.now();
   slider.value = price;
   for (const name of ["input", "change"]) slider.dispatchEvent(new Event(name));
-  while (document.querySelector("#answer.stale")) await new Promise((resume) => setTimeout(resume, 5));
+  do await new Promise((resume) => setTimeout(resume, 5));
+  while (document.querySelector("#answer.stale"));
   return (performance.now() - start) / 1000;
 }"""
 
@@ -49,7 +50,7 @@ def shell_s(case: Path, price: float) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         with serving(Path(folder)) as server:
-            on_page = page_s(server, case := server.folder.create("", "house", None))
+            on_page = page_s(server, case := server.cases.create(example="house"))
         in_shell = [shell_s(Path(folder, case), price) for price in PRICES]
     for price, page, shell in zip(PRICES, on_page, in_shell, strict=True):
         print(f"fuel at {price}: page {page:.2f} s, shell {shell:.2f} s, ratio {page / shell:.2f}")

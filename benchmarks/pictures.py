@@ -18,7 +18,7 @@ def photograph(server: Server) -> None:
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 940, "height": 1000})
         page.set_default_timeout(120_000)
-        page.goto(f"{server.address}#case={server.folder.create('', 'house', None)}&step=answer")
+        page.goto(f"{server.address}#case={server.cases.create(example='house')}&step=answer")
         page.get_by_text("Done.").wait_for()
         report = (server.folder.runs()[0] / "report.html").read_text("utf-8")
         page.locator('[name="requirements.autonomy_days"]').fill("0.5")

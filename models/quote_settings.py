@@ -25,6 +25,11 @@ def _as_rows(extras: Any) -> Any:
     return extras
 
 
+def extra_rows(extras: Any) -> list[dict[str, Any]]:
+    """The extras in whichever form the case gives them, as rows. Raises ValidationError."""
+    return [each.model_dump() for each in QuoteSettings(extras=extras).extras]
+
+
 class QuoteSettings(Record):
     company: Line = ""
     contact: Line = ""  # the company's address, telephone and tax number

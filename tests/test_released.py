@@ -122,9 +122,9 @@ def test_a_folder_that_the_page_saved_opens_with_its_last_answer(tmp_path):
         shown = client.post("/app/open", json={"case": case["file"]}).json()
         report = client.get("/app/run", params={"run": start["runs"][0]}).text
     assert shown["document"] == tomllib.loads((folder / case["file"]).read_text(encoding="utf-8"))
-    assert shown["current"] and shown["answer"]["design"] == stored["design"]
+    assert shown["answer"]["stamp"] == shown["stamp"] and shown["answer"]["design"] == stored["design"]
     cost = f"{stored['economics']['lifecycle_cost']:,.0f}"
-    assert cost in shown["answer"]["html"] and cost in report
+    assert cost in shown["answer"]["summary"] and cost in report
     assert pvopt.check(folder / case["file"])["inputs"]["load_kwh"] == stored["inputs"]["load_kwh"]
 
 

@@ -12,6 +12,7 @@ from pvopt.errors import Fault, did_you_mean
 from pvopt.models.settings import Settings
 
 Location = tuple[int | str, ...]
+UNKNOWN_KEY = "There is no such key."
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _WANTED = {
     "float": "a number",
@@ -65,7 +66,7 @@ def _shown(value: object) -> str:
 def _explain(details: ErrorDetails, place: Location) -> tuple[str, str]:
     kind, value, context = details["type"], details["input"], details.get("ctx", {})
     if kind == "extra_forbidden":
-        return "There is no such key.", _suggestion(place)
+        return UNKNOWN_KEY, _suggestion(place)
     if kind == "missing":
         return "This is missing.", f"Add a [{place[0]}] table." if len(place) == 1 else "Add it."
     if kind == "value_error":

@@ -82,17 +82,30 @@ class Steps:
     on_found: Callable[[Run], None] | None = None
     on_winner: Callable[[Run], None] | None = None
     baselines: bool = True
+    on_unproven: Callable[[Result], None] | None = (
+        None  # gets a quick solve's result, if a proof is to follow
+    )
 
 
 def solve_problem(problem: Problem, gap: float, effort: Effort, steps: Steps) -> Result:
     """All that can be done before the exhaustive search is, so that little is left once that is stopped."""
     case, results, others = problem.case, _Results(problem, effort), dict[str, Answer]()
+
+    def result_of(answer: Answer) -> Result:
+        evaluation, run = results.of(answer)
+        run["alternatives"] = [_alternative(key, each, answer, evaluation) for key, each in others.items()]
+        if steps.baselines:
+            run |= beside(evaluation, baselines or usual_baselines(case, problem.model, effort))
+        return Result(case, evaluation, {**run, "seconds": effort.seconds})
+
     with effort.catching_interrupt(), one_blas_thread():
         answer, baselines = _found_with_yardstick(problem, gap, effort), None
         if answer.design:
             results.tell(steps.on_found, answer)
             with effort.surviving_no_memory():
                 baselines = usual_baselines(case, problem.model, effort) if steps.baselines else None
+            if steps.on_unproven and not (answer.proven or effort.stopped):
+                steps.on_unproven(result_of(answer))
         if not (steps.quick and answer.design):
             answer = problem.prove(answer, gap, effort)
         effort.on_progress = None
@@ -103,13 +116,7 @@ def solve_problem(problem: Problem, gap: float, effort: Effort, steps: Steps) ->
             if steps.alternatives and problem.model == "hourly" and not effort.stopped:
                 with effort.surviving_no_memory():
                     answer, others = with_alternatives(problem, answer, effort)
-            evaluation, run = results.of(answer)
-            run["alternatives"] = [
-                _alternative(key, each, answer, evaluation) for key, each in others.items()
-            ]
-            if steps.baselines:
-                run |= beside(evaluation, baselines or usual_baselines(case, problem.model, effort))
-            result = Result(case, evaluation, dict(run))
+            result = result_of(answer)
     result.document["seconds"] = effort.seconds
     if effort.out_of_memory:
         result.document["warnings"] = [*result.warnings, f"The search was cut short. {OUT_OF_MEMORY}"]

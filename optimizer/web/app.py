@@ -18,7 +18,7 @@ from pvopt.inputs.case import check_document
 from pvopt.models.settings import Settings
 from pvopt.outputs import report
 from pvopt.web import form, page
-from pvopt.web.folder import Folder
+from pvopt.web.cases import Cases
 from pvopt.web.guards import Guards
 from pvopt.web.work import LOOK_EVERY_S, Busy, Work
 from pvopt.web.worker import DROP, Order
@@ -27,13 +27,13 @@ STATIC = Path(__file__).with_name("static")
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
-def create_app(folder: Folder, work: Work, port: int, weather_url: str | None = None) -> FastAPI:
+def create_app(cases: Cases, work: Work, port: int, weather_url: str | None = None) -> FastAPI:
     app = FastAPI(title="pvopt", version=version("pvopt"), docs_url=None, redoc_url=None)
     app.add_middleware(Guards, port=port)
     for kind, handler in _HANDLERS.items():
         app.add_exception_handler(kind, handler)
     app.include_router(_public(work))
-    app.include_router(page.routes(folder, work, weather_url), prefix="/app", include_in_schema=False)
+    app.include_router(page.routes(cases, work, weather_url), prefix="/app", include_in_schema=False)
     style = Path(report.__file__).with_name("templates") / "style.css"
     served = {path.name: path for path in (*STATIC.iterdir(), style)}
 

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +11,8 @@ import uvicorn
 
 from pvopt.errors import Fault, InputError
 from pvopt.web.app import create_app
-from pvopt.web.folder import Folder
+from pvopt.web.cases import Cases
+from pvopt.web.folder import IDLE_DRAFT_S, Folder
 from pvopt.web.work import Work
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8642
@@ -31,7 +33,8 @@ class Server:
         self.folder, self._socket = Folder(root), _listening(port)
         port = self._socket.getsockname()[1]
         self.address, self.work = f"http://{LOOPBACK}:{port}/", Work(self.folder.root)
-        app = create_app(self.folder, self.work, port, weather_url)
+        self.cases = Cases(self.folder)
+        app = create_app(self.cases, self.work, port, weather_url)
         self._server = _Ending(uvicorn.Config(app, log_level="warning", ws="none"))
         self._server.work = self.work
 
@@ -39,6 +42,10 @@ class Server:
         """Until Ctrl-C or `stop`. A request that comes before the loop has started waits at the socket."""
         try:
             self.work.start()
+            if not self.folder.clear_drafts():
+                again = threading.Timer(IDLE_DRAFT_S, self.folder.clear_drafts)
+                again.daemon = True
+                again.start()
             ready(self.address)
             with suppress(KeyboardInterrupt):
                 self._server.run([self._socket])

@@ -10,48 +10,43 @@ from pvopt.errors import InputError
 from pvopt.inputs.case import read_document
 from pvopt.inputs.examples import examples
 from pvopt.inputs.loads.appliance_columns import is_appliance_header, lists_appliances
-from pvopt.inputs.loads.appliance_sheet import read_appliances
+from pvopt.inputs.loads.appliance_sheet import read_rows
 from pvopt.inputs.tables.table import parse_table
+from pvopt.inputs.tables.units import CURRENCY_CODES
+from pvopt.inputs.weather.keys import LOCATION_KEYS, WEATHER_KEYS
 from pvopt.inputs.weather.loading import SHIPPED_YEARS
 from pvopt.models.case import Case
-from pvopt.models.equipment.products import KINDS, Product, matches
+from pvopt.models.equipment.products import KINDS
+from pvopt.models.loads.load import Appliance
 from pvopt.models.sources import UNIT_SOURCES, kinds_in_use
 from pvopt.outputs.document.inputs_summary import inputs_summary
 from pvopt.outputs.report.fragments import load_understood, site_understood
-from pvopt.outputs.terminal.products import ratings
-from pvopt.web import form
+from pvopt.web import form, products
+from pvopt.web.editing import table_at
+from pvopt.web.money import currency_of
 from pvopt.web.reading import Reader
 
 Json = dict[str, Any]
 STAND_INS: Json = {"site": {"latitude": 0, "ghi_kwh_m2_day": [5] * 12}, "load": {"daily_kwh": 1}}
 SHIPPED_PLACES = ("Greensboro, North Carolina", "Sand Point, Alaska", "Miami, Florida")
 BARE_HEADER = ("Appliance", "Watts", "Quantity", "Hours", "Windows")
-MOST_PRODUCTS = 2000  # shown of a kind
+MOST_WARNINGS = 20
 
 
 def start() -> Json:
     """What does not depend on the folder."""
-    years = zip(SHIPPED_PLACES, SHIPPED_YEARS, strict=True)
-    sites = {f"{place} (a typical year)": {"weather": f"pvlib:{name}"} for place, name in years}
     cases = {name: read_document(folder / "case.toml") for name, folder in examples().items()}
-    for each in (each for each in cases.values() if "ghi_kwh_m2_day" in each["site"]):
-        sun = {key: value for key, value in each["site"].items() if key in SUN_KEYS}
-        sites[f"{each['name']} (monthly means)"] = sun
     return {
         "fields": form.fields(),
-        "sites": sites,
-        "sunKeys": SUN_KEYS,
+        "years": {f"pvlib:{name}": place for place, name in zip(SHIPPED_PLACES, SHIPPED_YEARS, strict=True)},
+        "weatherKeys": WEATHER_KEYS,
+        "locationKeys": LOCATION_KEYS,
         "kinds": list(KINDS),
+        "productForms": products.forms(),
         "sourceParts": [(kind.key, kind.table, kind.table, True) for kind in UNIT_SOURCES],
         "examples": {name: each["name"] for name, each in cases.items()},
         "usual": tomllib.loads((files("pvopt.web") / "appliances.toml").read_text("utf-8"))["appliances"],
     }
-
-
-SUN_KEYS = (
-    *("weather", "latitude", "longitude", "altitude_m", "utc_offset_h", "air_temperature_c"),
-    *("ghi_kwh_m2_day", "poa_kwh_m2_day", "cloud_cover"),
-)
 
 
 class Views:
@@ -61,16 +56,16 @@ class Views:
         self._readers = {part: Reader(root) for part in ("whole", "site", "load", "catalogue")}
         self._lock = threading.Lock()
 
-    def _alone(self, part: str, tables: Json, folder: Path) -> Case | None:
+    def _read(self, part: str, document: Json, folder: Path) -> Case | None:
         try:
-            return self._readers[part].case(STAND_INS | tables, folder)
+            return self._readers[part].case(document, folder)
         except InputError:
             return None
 
     def check(self, document: Json, folder: Path) -> Json:
         with self._lock:
             given, faults = {"site": document.get("site", {})}, []
-            site = self._alone("site", given, folder)
+            site = self._read("site", STAND_INS | given, folder)
             for part in ("whole", "load") if site else ():
                 self._readers[part].follow(self._readers["site"])
             load: Case | None
@@ -81,7 +76,7 @@ class Views:
                 values = {f"economics.{name}": getattr(load.economics, name) for name in prices}
             except InputError as error:
                 faults, own = form.placed(error.faults, document), {"load": document.get("load", {})}
-                load = self._alone("load", (given if site else {}) | own, folder)
+                load = self._read("load", STAND_INS | (given if site else {}) | own, folder)
             return {
                 "faults": faults,
                 "values": values,
@@ -90,26 +85,32 @@ class Views:
             }
 
     def products(self, document: Json, folder: Path) -> Json:
-        """Prices that the case sets are left out, so that a wrong one cannot hide its own field."""
-        given = document.get("catalogue")
-        catalogue = {k: v for k, v in given.items() if k != "products"} if isinstance(given, dict) else {}
-        currency = document.get("currency", "USD")
-        tables = {"catalogue": catalogue, "economics": {"fuel_price": 1}, "currency": currency}
+        """A fault must not hide the box that mends it, so the list is read with less and less of the case."""
+        given, currency = table_at(document, "catalogue"), currency_of(document)
+        lists = {key: value for key, value in given.items() if key in (*KINDS, "extend")}
+        market = {key: value for key, value in given.items() if key != "products"}
+        tables = STAND_INS | {"economics": {"fuel_price": 1}}
         tables |= {kind.flow: kind.stand_in for kind in UNIT_SOURCES if kind.flow in document}
+        any_rate = {"exchange_rates": dict.fromkeys(CURRENCY_CODES, 1)}
         with self._lock:
-            case = self._alone("catalogue", tables, folder)
+            whole = self._read("whole", document, folder)
+            for catalogue in (market, lists | any_rate, any_rate):
+                if case := self._read(
+                    "catalogue", tables | {"catalogue": catalogue, "currency": currency}, folder
+                ):
+                    break
         if case is None:
             return {"kinds": {}, "warnings": []}
-        barred = [each for each in document.get("exclude", []) if isinstance(each, str)]
-
-        def shown(kind: str, each: Product) -> Json:
-            by = next((text for text in barred if text != each.name and matches(each, text)), None)
-            price = round(each.price, 2)
-            return {"name": each.name, "about": ratings(kind, each), "price": price, "barredBy": by}
-
-        listed = {kind: getattr(case.catalogue, kind)[:MOST_PRODUCTS] for kind in kinds_in_use(document)}
-        kinds = {kind: [shown(kind, each) for each in products] for kind, products in listed.items()}
-        return {"kinds": kinds, "warnings": case.catalogue.warnings()[:20]}
+        barred = (
+            [each for each in excluded if isinstance(each, str)]
+            if isinstance(excluded := document.get("exclude"), list)
+            else []
+        )
+        kinds = products.listed(case, whole, kinds_in_use(document), barred, priced=catalogue is market)
+        warnings = (whole or case).catalogue.warnings()[:MOST_WARNINGS] if catalogue is market else []
+        own = [each for rows in kinds.values() for each in rows if each["isOwn"] and each["misfit"]]
+        warnings += [f"{each['name']} cannot fit. {each['misfit']}" for each in own[:MOST_WARNINGS]]
+        return {"kinds": kinds, "warnings": warnings, "complete": catalogue is not any_rate}
 
 
 def _remarks(read: Any) -> tuple[list[str], list[str]]:
@@ -126,5 +127,17 @@ def pasted(text: str) -> Json:
         header = (table.delimiter or "\t").join(names)
         table = parse_table(f"{header}\n{text}", table.name, known=lambda cell: cell in names)
         remarks.append(f"With no header, the columns were taken as {', '.join(names).lower()}.")
-    rows = [each.model_dump(mode="json", exclude_defaults=True) for each in read_appliances(table)]
-    return {"appliances": rows, "warnings": [*remarks, *table.warnings]}
+    read = read_rows(table)
+    if faulty := sum(not isinstance(each, Appliance) for each in read):
+        remarks.append(f"{faulty} of them could not be read whole: mend or remove what is marked.")
+    return {"appliances": [*map(_row, read)], "remarks": [*remarks, *table.warnings, *table.notes]}
+
+
+def _row(read: Appliance | dict[str, str]) -> Json:
+    """The cells of a row that cannot be read go into its boxes, as if they had been typed there."""
+    if isinstance(read, Appliance):
+        return read.model_dump(mode="json", exclude_defaults=True)
+    return {
+        key: text if key == "name" else {"typed": text, "field": f"appliance.{key}"}
+        for key, text in read.items()
+    }

@@ -85,9 +85,8 @@ class Work:
                 job.update({"done": True, "error": "Stopped before it began."})
 
     def running(self, case: str) -> list[Job]:
-        return [
-            job for job in list(self.jobs.values()) if job.order.case == case and not (job.done or job.ending)
-        ]
+        own = (job for job in list(self.jobs.values()) if job.order.mark.case == case)
+        return [job for job in own if not (job.done or job.ending)]
 
     def _next(self, alive: Callable[[], bool]) -> Job | None:
         """None where the worker died while it waited: the job is then left to another."""

@@ -15,11 +15,12 @@ from typing import Any, NamedTuple
 
 from pvopt.errors import OUT_OF_MEMORY, InputError, SolverError
 from pvopt.jobs.compare import compare
+from pvopt.jobs.result import Result
 from pvopt.jobs.solve import Steps, solve_problem
 from pvopt.models.case import Case
 from pvopt.models.result import Run
 from pvopt.outputs.document.words import progress_words
-from pvopt.outputs.files.folder import RESULTS, to_json
+from pvopt.outputs.files.folder import RESULTS, check_writable, to_json
 from pvopt.outputs.report.fragments import brief
 from pvopt.solver.effort import Effort, Progress
 from pvopt.solver.problem import DEFAULT_GAP, Problem
@@ -28,11 +29,12 @@ from pvopt.studies.keys import FUEL_PRICE
 from pvopt.studies.sweep.axes import swept_fuel
 from pvopt.studies.sweep.run import sweep
 from pvopt.web import form
-from pvopt.web.folder import Folder, refusal
+from pvopt.web.folder import Folder, Mark, refusal
 from pvopt.web.reading import Reader
 
 STOP, DROP, REPORT_EVERY_S = "stop", "drop", 0.25  # what is dropped is not saved either
 PARTING_S = 1
+NEXT_BEST = {"progress": "Finding the next-best designs."}
 MAP_BUDGETS, MAP_FUEL_PRICES = (0.7, 0.85, 1, 1.15, 1.3), (0.5, 0.75, 1, 1.5, 2)  # over the design's own
 Json = dict[str, Any]
 
@@ -40,8 +42,7 @@ Json = dict[str, Any]
 class Order(NamedTuple):
     kind: str  # "solve", "compare", "map", or "api" for a solve that is not saved
     document: Json
-    case: str = ""  # its file, within the folder
-    trial: bool = False
+    mark: Mark = Mark("")
 
 
 Orders = queue.Queue[tuple[Order, Effort] | None]
@@ -80,27 +81,35 @@ def _listen(pipe: Connection, orders: Orders, dropped: threading.Event) -> None:
         os._exit(0)
 
 
-def shown(run: Run, before: Run | None = None) -> Json:
-    """An answer as the page takes it."""
+def shown(run: Run, before: Run | None, stamp: str, folder: str | None = None) -> Json:
+    """An answer as the page takes it. `folder` is its run's, once that is saved."""
     return {
-        "html": brief({**run, "warnings": [*map(form.in_page_words, run["warnings"])]}, before),
+        **brief({**run, "warnings": [*map(form.in_page_words, run["warnings"])]}, before),
+        "stamp": stamp,
+        "run": folder,
         "design": run["design"],
         "propane": run["details"].get("fuel") == "propane",
         "initialCost": run["economics"]["initial_cost"],
     }
 
 
+def _improves(result: Result, earlier: Run | None) -> bool:
+    """On an earlier run of the same case, where there is one."""
+    value = result.run["objective_value"]
+    return earlier is None or (value is not None and value < (earlier["objective_value"] or 0))
+
+
 class _Worker:
     def __init__(self, folder: Folder, send: Callable[[Json], None]) -> None:
         self.folder, self.send, self.reader, self._due_s = folder, send, Reader(folder.root), 0.0
-        self.dropped = threading.Event()
+        self.dropped, self._doing = threading.Event(), ""
 
     def outcome(self, order: Order, effort: Effort) -> Json:
         try:
-            path = self.folder.inside(order.case or "the case")
+            path = self.folder.inside(order.mark.case or "the case")
             case = self.reader.case(order.document, path.resolve().parent, path.name)
             if order.kind != "api":
-                self.folder.inside(RESULTS)
+                check_writable(self.folder.inside(RESULTS))
             return getattr(self, f"_{order.kind}")(order, case, effort)
         except InputError as error:
             return {"faults": form.placed(error.faults, order.document), "raw": [*map(vars, error.faults)]}
@@ -122,39 +131,51 @@ class _Worker:
             self.send({"progress": text})
 
     def _progress(self, now: Progress) -> None:
-        self._tell(f"Solving: {progress_words(now.best, now.lower_bound, now.simulated)}.")
+        self._tell(f"{self._doing}: {progress_words(now.best, now.lower_bound, now.simulated)}.")
 
     def _api(self, order: Order, case: Case, effort: Effort) -> Json:
         result = solve_problem(Problem(case, case.settings.objective), DEFAULT_GAP, effort, Steps())
         return {"json": to_json(result.document)}
 
+    def _last_run(self, order: Order, case: Case) -> tuple[Path, Run] | None:
+        return self.folder.latest(order.mark.case, order.mark.identity, case.settings.name)
+
     def _solve(self, order: Order, case: Case, effort: Effort) -> Json:
-        last = self.folder.latest(order.case, case.settings.name)
-        before, effort.on_progress = last and last[1], self._progress
+        """The quick solve's design is shown and saved at once. The proof follows, and saves its own run."""
+        last, mark, effort.on_progress = self._last_run(order, case), order.mark, self._progress
+        before, self._doing = last and last[1], "Solving"
+        repeated = before if last and self.folder.mark_of(last[0]).get("stamp") == mark.stamp else None
+
+        def show(run: Run, progress: str, folder: str | None = None) -> None:
+            self.send({"answer": shown(run, before, mark.stamp, folder), "progress": progress})
 
         def on_found(run: Run) -> None:
-            self.send({"answer": shown(run, before), "progress": "Proving that no design does better."})
+            self._doing = "Proving that no design does better"
+            if repeated is None and not self.dropped.is_set():
+                show(run, "Writing the report.")
 
-        def on_winner(run: Run) -> None:
-            self.send({"answer": shown(run, before), "progress": "Finding the next-best designs."})
+        def on_unproven(result: Result) -> None:
+            if _improves(result, repeated) and not self.dropped.is_set():
+                show(result.run, f"{self._doing}.", self._saved(result, mark._replace(trial=True)))
 
-        problem = Problem(case, case.settings.objective)
-        result = solve_problem(problem, DEFAULT_GAP, effort, Steps(on_found=on_found, on_winner=on_winner))
+        steps = Steps(on_found=on_found, on_unproven=on_unproven, on_winner=lambda _: self.send(NEXT_BEST))
+        result = solve_problem(Problem(case, case.settings.objective), DEFAULT_GAP, effort, steps)
+        if self.dropped.is_set() or (effort.interrupted and not _improves(result, repeated)):
+            return {}  # a stopped solve must not replace the design that is shown with a worse one
         if result.evaluation is None:
             return {"error": form.in_page_words(result.reason)}
-        self.send({"answer": shown(result.run, before), "progress": "Writing the report."})
-        if self.dropped.is_set():
-            return {}
-        run = result.save()
-        self.folder.mark(run, order.case, order.document, order.trial)
-        return {"run": self.folder.name_of(run)}
+        return {"answer": shown(result.run, before, mark.stamp, self._saved(result, mark))}
+
+    def _saved(self, result: Result, mark: Mark) -> str:
+        self.folder.mark(run := result.save(), mark)
+        return self.folder.name_of(run)
 
     def _compare(self, order: Order, case: Case, effort: Effort) -> Json:
         self.send({"progress": "Sizing by seven hand methods, and comparing."})
         return {"study": self.folder.name_of(compare(case).save())}
 
     def _map(self, order: Order, case: Case, effort: Effort) -> Json:
-        if (last := self.folder.latest(order.case, case.settings.name)) is None:
+        if (last := self._last_run(order, case)) is None:
             raise refusal("The map is drawn around a design.", "Solve first.")
         cost = last[1]["economics"]["initial_cost"] or 1000
         fuel = getattr(case.economics, swept_fuel(case, [FUEL_PRICE])) or 1

@@ -1,7 +1,8 @@
-"""Headless Chromium, and the app for it to open."""
+"""Headless Chromium and Firefox, and the app for it to open."""
 
 import os
 import shutil
+import socket
 import threading
 from contextlib import contextmanager
 
@@ -28,8 +29,26 @@ def chromium():
 
 
 @contextmanager
-def serving(folder, weather_url=None):
-    server = Server(folder, 0, weather_url)
+def firefox(scratch):
+    """The system's own build, through Mozilla's Marionette. Playwright drives only a build of its own."""
+    driver = pytest.importorskip("marionette_driver.marionette", reason="marionette_driver is not installed")
+    path = shutil.which("firefox-esr") or shutil.which("firefox") or pytest.skip("firefox is not on PATH")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    browser = driver.Marionette(
+        bin=path, port=port, headless=True, workspace=str(scratch), gecko_log=str(scratch)
+    )
+    try:
+        browser.start_session()
+        browser.timeout.implicit = 40
+        yield browser
+    finally:
+        browser.cleanup()
+
+
+@contextmanager
+def serving(folder, weather_url=None, port=0):
+    server = Server(folder, port, weather_url)
     (thread := threading.Thread(target=server.run, daemon=True)).start()
     try:
         yield server

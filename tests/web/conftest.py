@@ -1,6 +1,6 @@
 import httpx
 import pytest
-from support.browser import serving
+from support.browser import DESKTOP, chromium, serving
 from support.weather_service import mock_service
 
 
@@ -25,3 +25,22 @@ def server(tmp_path_factory, service):
 def client(server):
     with httpx.Client(base_url=server.address, trust_env=False, timeout=120) as found:
         yield found
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as found:
+        yield found
+
+
+@pytest.fixture
+def page(browser):
+    """It fails the test on any error in the browser, and on any request that leaves the machine."""
+    found, faults = browser.new_page(viewport={"width": DESKTOP, "height": 800}), []
+    found.set_default_timeout(40_000)
+    found.on("console", lambda message: "net::ERR_" in message.text or faults.append(message.text))
+    found.on("pageerror", lambda error: faults.append(error.stack))
+    found.on("request", lambda asked: asked.url.startswith("http://127.0.0.1:") or faults.append(asked.url))
+    yield found
+    found.close()
+    assert not faults

@@ -1,193 +1,27 @@
-"""`pvopt serve`, on a server that the tests start: the way through the page in Chromium, then the guards."""
+"""`pvopt serve` without a browser: its public route, its guards, its files and its jobs."""
 
+import io
 import json
 import multiprocessing
 import os
 import re
+import shutil
 import socket
-import tempfile
 import tomllib
+import zipfile
+from pathlib import Path
 
-import openpyxl
 import pytest
-import tomli_w
 from click.testing import CliRunner
 from support import weather_files
-from support.browser import DESKTOP, PHONE, chromium
-from support.pdfs import LOGO, pdf_text
+from support.page import SMALL, ask, begun, solved_by_command, until, write
 
+import pvopt
 from pvopt.cli import main
-from pvopt.web import guards, work
-
-MARKUP = '<img src=x onerror="console.error(1)"> & Sons'
-SMALL = {
-    "name": "Small",
-    "site": {"latitude": 5, "ghi_kwh_m2_day": [5] * 12},
-    "load": {"daily_kwh": 1},
-    "requirements": {"generator": "none"},
-    "pin": {"module": "Mono 550W", "mount": "Fixed rack", "tilt_deg": 10, "battery": "LiFePO4 24V 100Ah"},
-}
-
-
-def solved_by_command(path) -> dict:
-    with tempfile.TemporaryDirectory() as out:
-        asked = ["solve", str(path), "--json", "--no-report", "--out", out]
-        return json.loads(CliRunner().invoke(main, asked).stdout)
-
-
-@pytest.fixture
-def page(server):
-    with chromium() as browser:
-        found, faults = browser.new_page(viewport={"width": DESKTOP, "height": 800}), []
-        found.set_default_timeout(40_000)
-        found.on("console", lambda message: faults.append(message.text))
-        found.on("pageerror", lambda error: faults.append(str(error)))
-        found.on("request", lambda asked: asked.url.startswith(server.address) or faults.append(asked.url))
-        found.goto(server.address)
-        yield found
-        assert not faults
-
-
-def onward(page) -> None:
-    page.set_viewport_size({"width": PHONE, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
-    page.set_viewport_size({"width": DESKTOP, "height": 800})
-    heading = page.inner_text("h2")
-    page.get_by_role("link", name="Next:").press("Enter")
-    page.locator("h2").filter(has_not_text=heading).wait_for()
-
-
-def type_row(page, *cells: str) -> None:
-    page.get_by_role("button", name="Add a row").press("Enter")
-    for cell in cells:
-        page.keyboard.type(cell)
-        page.keyboard.press("Tab")
-
-
-def downloaded(page, name: str, path):
-    with page.expect_download() as download:
-        page.get_by_role("link", name=name).click()
-    download.value.save_as(path)
-    return path
-
-
-def test_from_an_empty_folder_to_a_report(page, server, tmp_path) -> None:
-    assert not list(server.folder.root.iterdir())
-    page.get_by_label("Name").fill(MARKUP)
-    page.keyboard.press("Enter")
-    page.get_by_role("radio", name="A weather file").check()
-    upload = {"name": "here.epw", "mimeType": "text/plain", "buffer": weather_files.epw().encode()}
-    page.get_by_label("Weather file", exact=True).set_input_files(upload)
-    page.get_by_text("1,566 kWh/m² of sun").wait_for()
-    page.get_by_label("On a roof").select_option("yes")
-    page.locator('[name="site.tilt_deg"]').fill("35")
-    onward(page)
-
-    type_row(page, MARKUP, "10", "6", "", "18:00-23:00")
-    type_row(page, "Fridge", "50", "1", "42")
-    page.locator('[data-fault="load.appliances.1"]').get_by_text("at most 24").wait_for()
-    page.reload()
-    hours = page.locator('[name="load.appliances.1.hours"][aria-invalid]')
-    assert hours.input_value() == "42"
-    hours.fill("24")
-    page.get_by_text("Paste from a spreadsheet").click()
-    page.get_by_label("Rows from a spreadsheet").fill("Appliance\tWatts\tQty\tHours\nFan\t50\t2\t5")
-    page.get_by_role("button", name="Add these rows").click()
-    page.get_by_text("2 kWh a day").wait_for()  # 0.3 + 1.2 + 0.5
-    onward(page)
-
-    page.get_by_label("Discount rate").fill("6")
-    page.get_by_label("Generator", exact=True).select_option("none")
-    onward(page)
-    page.get_by_text("Modules (").click()
-    page.get_by_label("Price of Mono 550W").fill("31")
-    onward(page)
-
-    page.get_by_role("link", name="Open the report").wait_for()
-    page.get_by_label("Battery autonomy, slider").press("End")
-    page.locator("#changes").get_by_text("Cost now: +").wait_for()
-    page.get_by_text("Done.").wait_for()
-    (saved,) = server.folder.root.glob("*/case.toml")
-    case = tomllib.loads(downloaded(page, "Download case", tmp_path / "case.toml").read_text("utf-8"))
-    assert case == tomllib.loads(saved.read_text("utf-8"))
-    assert case["economics"] == {"discount_rate": 0.06} and case["requirements"]["autonomy_days"] == 4
-
-    expected = solved_by_command(saved)
-    stored = json.loads((server.folder.runs()[0] / "result.json").read_text("utf-8"))
-    assert [stored[key] for key in ("design", "economics")] == [expected["design"], expected["economics"]]
-    assert case["catalogue"]["products"] == {"Mono 550W": {"price": 31}}
-    cost = f"{expected['economics']['lifecycle_cost']:,.0f}"
-    assert cost in page.inner_text("#answer") and page.inner_text("h1") == MARKUP
-    assert cost in downloaded(page, "Download report", tmp_path / "report.html").read_text("utf-8")
-    assert openpyxl.load_workbook(downloaded(page, "Download workbook", tmp_path / "a.xlsx")).sheetnames
-    page.reload()
-    page.locator("#answer:not(.stale)").get_by_text(cost).first.wait_for()
-    assert page.locator("img").count() == 0
-
-
-def write(server, name: str, document: dict) -> str:
-    (server.folder.root / name).write_text(tomli_w.dumps(document), "utf-8")
-    return name
-
-
-def ask(client, route: str, **body) -> dict:
-    return client.post(f"/app/{route}", json=body).json()
-
-
-def until(client, job: str, reached=lambda state: state.get("done")) -> dict:
-    state = {"version": -1}
-    while not (reached(state) or state.get("done")):
-        state = ask(client, "job", job=job, version=state["version"])["state"]
-    return state
-
-
-def begun(client, case: str, kind: str = "solve", tab: str = "") -> str:
-    return ask(client, "begin", case=case, kind=kind, tab=tab or case)["job"]
-
-
-@pytest.mark.long
-def test_a_swapped_part_and_the_studies_are_one_click_each(page, server) -> None:
-    page.goto(f"{server.address}#case={write(server, 'pins.toml', SMALL)}&step=answer")
-    page.get_by_text("Done.").wait_for()
-    page.get_by_label("Module", exact=True).select_option("Mono 410W")
-    page.locator("#changes").get_by_text("Mono 410W").wait_for()
-    page.get_by_text("Done.").wait_for()
-    for name, words in (
-        ("Compare with", "The optimum beside"),
-        ("Map budget", "The best design, with budget"),
-    ):
-        page.get_by_role("button", name=name).click()
-        page.frame_locator("#study iframe").get_by_text(words).first.wait_for()
-
-
-def test_a_quotation_is_made_from_the_answer_without_solving_again(page, server, tmp_path) -> None:
-    earlier = set(server.folder.runs())
-    (server.folder.root / "quoted.toml").write_text(tomli_w.dumps(SMALL | {"name": "Quoted"}))
-    page.goto(f"{server.address}#case=quoted.toml&step=answer")
-    page.get_by_text("Quotation for the client").click()
-    page.get_by_label("Company").fill(MARKUP)
-    page.get_by_label("Mark-up").fill("25")
-    page.get_by_label("VAT").fill("160")
-    page.get_by_role("button", name="Make the quotation").click()
-    page.locator('[data-fault="quote.vat_fraction"]').get_by_text("under 100 %").wait_for()
-    page.get_by_label("VAT").fill("16")
-    page.get_by_role("button", name="Add an extra").click()
-    page.keyboard.type("Transport")
-    page.get_by_label("Its price").fill("120")
-    page.get_by_label("Logo").set_input_files({"name": "a.svg", "mimeType": "image/svg+xml", "buffer": LOGO})
-    page.get_by_text("In use: a.svg").wait_for()
-    page.get_by_role("button", name="Make the quotation").click()
-    text = pdf_text(downloaded(page, "Download quotation", tmp_path / "quote.pdf"))
-    (run,) = set(server.folder.runs()) - earlier
-    cost = json.loads((run / "result.json").read_text())["economics"]["initial_cost"]
-    assert f"{(cost * 1.25 + 120) * 1.16:,.2f} USD" in text and MARKUP in text and "Transport" in text
-
-    page.get_by_label("Mark-up").fill("30")
-    assert not page.get_by_role("link", name="Download quotation").count()
-    page.get_by_text("Saved in").wait_for()
-    page.reload()
-    page.get_by_text("Quotation for the client").wait_for()
-    assert set(server.folder.runs()) == earlier | {run}
+from pvopt.models.equipment.products import KINDS
+from pvopt.outputs.files.folder import check_writable
+from pvopt.web import form, guards, work
+from pvopt.web.folder import Folder
 
 
 def test_the_public_route_gives_what_the_command_gives(server, client) -> None:
@@ -278,6 +112,7 @@ def test_no_name_from_the_page_reaches_outside_the_folder(server, client, outsid
     for reply in (
         ask(client, "open", case=f"{outside}.toml"),
         ask(client, "save", case=f"{outside}.toml", base={}, document={"name": "x"}),
+        *(ask(client, route, case=f"{outside}.toml") for route in ("copy", "remove", "restore", "convert")),
         ask(client, "create", run=os.path.dirname(outside)),
         ask(client, "price-list", case=case, file=f"{outside}.csv"),
         client.get("/app/case", params={"case": f"{outside}.toml"}).json(),
@@ -324,17 +159,15 @@ def test_saving_keeps_every_comment_and_what_an_editor_changed(server, client) -
 
 
 def test_weather_is_downloaded_beside_the_case(server, client, service) -> None:
-    asked = {
-        "case": write(server, "far.toml", SMALL),
-        "latitude": 36.1,
-        "longitude": -79.95,
-        "source": "pvgis",
-    }
+    asked = {"case": write(server, "far.toml", SMALL), "source": "pvgis"}
+    assert "Choose a town" in ask(client, "weather", **asked)["error"]
+    write(server, "far.toml", SMALL | {"site": {"latitude": 36.1, "longitude": -79.95}})
     service.replies = [(200, weather_files.pvgis_typical())]
     assert (server.folder.root / ask(client, "weather", **asked)["file"]).read_bytes() == service.replies[0][
         1
     ].encode()
-    assert "from -90 to 90" in ask(client, "weather", **asked | {"latitude": 99})["error"]
+    write(server, "far.toml", SMALL | {"site": {"latitude": 99, "longitude": 0}})
+    assert "from -90 to 90" in ask(client, "weather", **asked)["error"]
 
 
 def test_a_slow_solve_holds_up_nothing_and_stops_with_its_best(server, client) -> None:
@@ -346,7 +179,7 @@ def test_a_slow_solve_holds_up_nothing_and_stops_with_its_best(server, client) -
     state = until(client, slow)
     assert state["answer"]["design"]["modules"] > 0
     assert (
-        json.loads((server.folder.root / state["run"] / "result.json").read_text("utf-8"))["status"]
+        json.loads((server.folder.root / state["answer"]["run"] / "result.json").read_text("utf-8"))["status"]
         == "time_limit"
     )
 
@@ -354,7 +187,7 @@ def test_a_slow_solve_holds_up_nothing_and_stops_with_its_best(server, client) -
 def test_the_queue_is_limited_and_a_newer_job_drops_the_older(server, client) -> None:
     case, runs = ask(client, "create", example="village")["case"], server.folder.runs()
     older, newer = begun(client, case), begun(client, case)
-    assert "run" not in until(client, older)
+    assert "answer" not in until(client, older)
     jobs = [newer, begun(client, case, tab="second")]
     for job in jobs:
         until(client, job, lambda state: not state.get("progress", "Waiting").startswith("Waiting"))
@@ -363,7 +196,8 @@ def test_the_queue_is_limited_and_a_newer_job_drops_the_older(server, client) ->
     assert refused.status_code == 429 and "waiting already" in refused.json()["error"]
     for job in reversed(jobs):
         server.work.end(server.work.jobs[job], work.DROP)
-    assert all("run" not in until(client, job) for job in jobs) and server.folder.runs() == runs
+    assert all(until(client, job)["done"] for job in jobs)
+    assert all(server.folder.mark_of(run)["trial"] for run in set(server.folder.runs()) - set(runs))
 
 
 def test_a_worker_that_dies_is_replaced(server, client) -> None:
@@ -392,27 +226,79 @@ def test_a_job_that_is_handed_to_a_dying_worker_goes_to_the_next(server, client,
     assert len(handed) > 1
 
 
-def test_two_tabs_keep_each_others_rows_and_a_rate_goes_with_its_currency(page, server) -> None:
-    rows = [{"name": "Lamp", "watts": 10, "hours": 5}]
-    money = {
-        "currency": "KES",
-        "catalogue": {"exchange_rates": {"USD": 130}},
-        "economics": {"fuel_price": 180},
-    }
-    case = SMALL | money | {"load": {"appliances": rows}}
-    page.goto(f"{server.address}#case={write(server, 'tabs.toml', case)}&step=load")
-    page.get_by_text("0.05 kWh a day").wait_for()
-    write(
-        server,
-        "tabs.toml",
-        case | {"load": {"appliances": [*rows, {"name": "Pump", "watts": 500, "hours": 2}]}},
+def test_a_save_that_is_repeated_or_late_doubles_no_row(server, client) -> None:
+    case, lamp = write(server, "twice.toml", SMALL | {"load": {}}), {"name": "Lamp", "watts": 1}
+    versions = [SMALL | {"load": {"appliances": rows}} for rows in ([lamp], [lamp | {"watts": 12}])]
+    for edits in (1, 2, 1, 2):  # no reply arrived, so each starts from the first base
+        base = SMALL | {"load": {}}
+        saved = ask(
+            client, "save", case=case, writer="a", edits=edits, base=base, document=versions[edits - 1]
+        )
+    assert saved["document"] == versions[1]
+
+
+def test_a_downloaded_case_and_a_copy_carry_their_files(server, client, tmp_path) -> None:
+    root = server.folder.root
+    (root / "job" / "years").mkdir(parents=True)
+    (root / "job" / "years" / "2019.epw").write_text(weather_files.epw())
+    (root / "prices.csv").write_bytes(client.get("/app/template", params={"kind": "modules"}).content)
+    (root / "job" / "case.toml").write_text(
+        '[site]\nweather = "years"\n[load]\ndaily_kwh = 1\n[catalogue]\nmodules = "../prices.csv"  # ours\n'
     )
-    page.locator('[name="load.appliances.0.watts"]').fill("20")
-    page.get_by_text("1.1 kWh a day").wait_for()
-    assert page.locator('[name="load.appliances.1.name"]').input_value() == "Pump"
-    page.locator('[name="load.appliances.1.watts"]').fill("1.200")
-    page.get_by_text("Read as 1.2, not 1200.").wait_for()
-    page.get_by_role("link", name="Needs", exact=True).click()
-    page.get_by_label("Currency").fill("EUR")
-    page.get_by_text("Give the dollar's rate").wait_for()
-    assert page.get_by_label("One US dollar buys").input_value() == ""
+    zipfile.ZipFile(io.BytesIO(client.get("/app/case", params={"case": "job/case.toml"}).content)).extractall(
+        tmp_path
+    )
+    copied = root / ask(client, "copy", case="job/case.toml")["case"]
+    shutil.rmtree(root / "job")
+    (root / "prices.csv").unlink()
+    for path in (tmp_path / "case.toml", copied):
+        inputs = pvopt.check(path)["inputs"]
+        assert (round(inputs["ghi_kwh_m2"]), inputs["products"]["modules"]) == (1566, 2)
+        assert '.csv"  # ours' in path.read_text()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_template_reads_back_as_its_kind(server, client, kind) -> None:
+    content, case = (
+        client.get("/app/template", params={"kind": kind}).content,
+        write(server, "lists.toml", SMALL),
+    )
+    sent = client.post(
+        "/app/upload", params={"case": case, "name": "from supplier.csv"}, content=content
+    ).json()
+    read = ask(client, "price-list", case=case, file=sent["file"])
+    assert (read["kind"], read["count"]) == (kind, 2)
+
+
+def test_a_write_that_fails_leaves_nothing_behind(server, client, monkeypatch) -> None:
+    def full(path, *_, **__):
+        path.touch()
+        raise OSError(28, "No space left on device")
+
+    case = write(server, "full.toml", SMALL)
+    before = sorted(server.folder.root.iterdir())
+    monkeypatch.setattr(Path, "write_bytes", full)
+    for reply in (
+        ask(client, "create", name="Full"),
+        ask(client, "create", example="house"),
+        ask(client, "copy", case=case),
+        ask(client, "save", case=case, base={}, document={"name": "Other"}),
+    ):
+        assert "No space left" in reply["error"] and "--out" not in reply["error"]
+    assert sorted(server.folder.root.iterdir()) == before
+    assert tomllib.loads((server.folder.root / case).read_text()) == SMALL
+
+
+def test_drafts_that_a_killed_server_left_are_cleared(tmp_path) -> None:
+    old, new = (tmp_path / "runs" / "results" / f".unfinished-{name}" for name in "ab")
+    for draft in (old, new):
+        draft.mkdir(parents=True)
+    os.utime(old, (0, 0))
+    assert not Folder(tmp_path).clear_drafts() and (old.exists(), new.exists()) == (False, True)
+
+
+def test_a_folder_that_cannot_take_runs_gets_advice_for_the_page() -> None:
+    with pytest.raises(pvopt.InputError) as error:
+        check_writable(Path(__file__) / "results")
+    (fault,) = form.placed(error.value.faults, {})
+    assert "--out" not in fault["text"] and "pvopt serve in another folder" in fault["text"]

@@ -115,7 +115,7 @@ def _add_remarks(sheet: "_Sheet") -> None:
         remarks.append(f"{table.name}: columns not used: {first_few([*map(quoted, words)], 12)}.")
 
 
-def _months(cell: str) -> tuple[int, ...]:
+def parse_months(cell: str) -> tuple[int, ...]:
     """Months written as Jun-Aug, 11-2, a list, or all."""
     if key(cell) in ("all", "allyear", "yearround"):
         return tuple(range(1, 13))
@@ -200,9 +200,8 @@ class _Sheet:
         for name in Appliance.model_fields:
             if cell := ", ".join(self._windows(index)) if name == "windows" else self._cell(index, name):
                 unit = split_header(self.table.header[self.columns[name]])[1] if is_number(cell) else ""
-                found[name] = (
-                    f"{cell} {unit}" if unit in _UNITS.get(name, ()) and cell[-1].isdigit() else cell
-                )
+                scales = cell[-1].isdigit() and _UNITS.get(name, {}).get(unit, 1) != 1
+                found[name] = f"{cell} {unit}" if scales else cell
         return found
 
     def products_of_others(self) -> set[int]:
@@ -383,7 +382,7 @@ class _Sheet:
         try:
             if cell.isdecimal() and cell != "12":  # three months, or March?
                 raise ValueError(cell)
-            fields["months"] = _months("all" if cell == "12" else cell)
+            fields["months"] = parse_months("all" if cell == "12" else cell)
         except ValueError:
             self._refuse(
                 index, "months", f"{quoted(cell)} does not name months.", 'Write "Jun-Aug" or "Mar".'

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+DRAFT = ".unfinished-"  # begins the name of whatever is still being written
+
 
 @contextmanager
 def whole(path: Path) -> Iterator[Path]:
     """A draft to write, which takes the path's place once the block has ended well."""
-    draft = path.with_name(f".unfinished-{secrets.token_hex(4)}")
+    draft = path.with_name(f"{DRAFT}{secrets.token_hex(4)}")
     try:
         yield draft
         draft.replace(path)

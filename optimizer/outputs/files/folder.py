@@ -15,6 +15,7 @@ import numpy as np
 
 from pvopt.errors import Fault, InputError
 from pvopt.inputs.tables.safe_csv import safe_cell, write_cells
+from pvopt.inputs.tables.writing import DRAFT
 from pvopt.outputs.document import RESULT_FILE
 
 RESULTS = Path("runs", "results")
@@ -27,7 +28,7 @@ def save_run(out: Out, name: str, fill: Callable[[Path], object]) -> Path:
     That is `out` itself if it is new or empty. Otherwise it is a new folder in `out`, or in runs/results.
     """
     parent, names = _places(out, name)
-    draft = parent / f".unfinished-{secrets.token_hex(4)}"
+    draft = parent / f"{DRAFT}{secrets.token_hex(4)}"
     try:
         draft.mkdir(parents=True)
         fill(draft)

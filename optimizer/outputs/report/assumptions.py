@@ -126,7 +126,7 @@ SHARES: tuple[str, ...] = ("_fraction", "_rate", "_loss", "_margin", "losses", "
 SHARES += ("depth_of_discharge", "reserves", "setpoints", "start_levels")
 MONEY = dict.fromkeys(("fuel_price", "propane_price", "fuel_delivery_price"), "/L")
 MONEY |= dict.fromkeys(("tariff", "price", "peak_price"), "/kWh")
-MONEY |= dict.fromkeys(("budget", "fixed_cost", "generator_start_cost"), "")
+MONEY |= dict.fromkeys(("budget", "fixed_cost", "generator_start_cost", "demand_charge"), "")
 MONEY |= dict.fromkeys(("fixed_charge_per_year", "overhead_per_year", "spent_today_per_year"), "")
 
 
@@ -148,6 +148,8 @@ def setting_unit(key: str, currency: str) -> str:
     """A share, whose unit is "%", is shown as a hundred times its value."""
     name = key.rpartition(".")[2]
     if key.startswith(PRODUCTS) and name in MONEY_FIELDS:
+        return currency
+    if key == "quote.extras.price":
         return currency
     if name in MONEY and not key.startswith("catalogue."):
         return currency + MONEY[name]

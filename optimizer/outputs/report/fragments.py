@@ -26,9 +26,14 @@ PARTS += ["Generator", "Grid"]
 INITIALS = [name[0] for name in MONTH_NAMES]
 
 
-def brief(run: Run, before: Run | None = None) -> str:
+def brief(run: Run, before: Run | None = None) -> dict[str, str]:
+    """The page puts its sliders below the `headline`, and its downloads between `summary` and `details`."""
     changes = list(_changes(before, run)) if before and before["currency"] == run["currency"] else None
-    return environment().get_template("brief.html").render(run=run, changes=changes)
+    template = environment().get_template("brief.html")
+    return {
+        part: template.render(run=run, changes=changes, part=part)
+        for part in ("headline", "estimate", "summary", "details")
+    }
 
 
 def _changes(before: Run, run: Run) -> Iterator[str]:

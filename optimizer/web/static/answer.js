@@ -1,138 +1,138 @@
-import { button, capital, el, folded, newId, option, row, runAddress, runLink } from "./dom.js";
-import { asNumber, faultSlot, field, fields } from "./fields.js";
-import { begin, stop, work } from "./jobs.js";
+// The Answer step. While it is shown, every saved change of the case is solved.
+import {
+  address,
+  button,
+  downloadLink,
+  el,
+  follows,
+  live,
+  reportLink,
+  row,
+  runDownload,
+  served,
+} from "./dom.js";
+import { begin, isCurrent, needsSolve, stop, work } from "./jobs.js";
+import { conversionOffer } from "./money.js";
+import { pins } from "./pins.js";
 import { quotePanel } from "./quote.js";
-import { app, ask, get, save, set, trouble } from "./store.js";
+import { weatherDownload } from "./site.js";
+import { sliders } from "./sliders.js";
+import { announce, app } from "./store.js";
 
-// A part, its table of products, its count, and whether a design can do without it.
-const parts = () => [
-  ["module", "modules", "modules", true],
-  ["mount", "mounts"],
-  ["controller", "controllers", "controllers", true],
-  ["battery", "batteries", "batteries", true],
-  ["inverter", "inverters", "inverters"],
-  ["generator", "generators", null, true],
-  ...app.start.sourceParts,
-];
-let timer;
-const solveSoon = (delayMs) => {
-  clearTimeout(timer);
-  timer = setTimeout(() => begin("solve", true), delayMs);
-};
-const roundUp = (value) => Number(value.toPrecision(1)) * (Number(value.toPrecision(1)) < value ? 1.5 : 1);
+/** Whether this visit to the step has had its solve. Those that follow are trials. */
+let visited = "";
+addEventListener("hashchange", () => (visited = ""));
 
-/** A box and a slider for one key. With `endless`, the slider's top end means no limit. */
-function slider(key, top, more = {}) {
-  const value = () => (typeof get(key) === "number" ? get(key) : more.endless ? Infinity : app.checked.values?.[key] ?? app.start.fields[key].default ?? 1);
-  const box = field(key, { ...more, onchange: () => (fit(), solveSoon(600)) }), text = box.querySelector("input");
-  const oninput = () => {
-    const chosen = more.endless && range.value === range.max ? undefined : Number(range.value);
-    set(key, chosen);
-    text.value = chosen ?? "";
-    solveSoon(200);
-  };
-  const range = el("input", { type: "range", min: 0, oninput, onchange: () => solveSoon(0), "aria-label": `${app.start.fields[key].label}, slider` });
-  const fit = () => {
-    const most = roundUp(Math.max(top(), Number.isFinite(value()) ? 1.2 * value() : 0));
-    Object.assign(range, { max: most, step: more.step ?? 10 ** Math.floor(Math.log10(most / 50)), value: Math.min(value(), most) });
-  };
-  text.after(range);
-  fit();
-  return Object.assign(box, { fit });
+function solveIfNeeded() {
+  if (needsSolve()) begin("solve", visited === app.file && Boolean(work.answer?.run));
+  if (app.stamp) visited = app.file;
 }
 
-function pin([part, , count, optional], names) {
-  const id = newId(), held = (key) => get(["pin", key]);
-  const hold = (name, number) => {
-    set(["pin", part], name || undefined);
-    if (count) set(["pin", count], number);
-    if (!Object.keys(get("pin") ?? {}).length) set("pin", undefined);
-    show();
-    solveSoon(0);
-  };
-  const list = el("select", { id, onchange: () => hold(list.value) }, option("", "The best"), optional && option("none", "None"), names.map((name) => option(name)));
-  const number = el("input", { type: "text", "aria-label": `Number of ${count}`, onchange: () => hold(list.value, number.value.trim() ? asNumber(number.value) : undefined) });
-  const isHeld = () => held(part) !== undefined || (count && held(count) !== undefined);
-  const design = () => work.solve.answer?.design ?? {};
-  const toggle = button("", () => (isHeld() ? hold() : hold(design()[part] ?? "none", design()[count] || undefined)));
-  const show = () => {
-    list.options[0].text = design()[part] && !isHeld() ? `Best: ${design()[part]}` : "The best";
-    list.value = held(part) ?? "";
-    if (document.activeElement !== number) Object.assign(number, { value: held(count) ?? "", placeholder: design()[count] || "" });
-    Object.assign(toggle, { textContent: isHeld() ? "Release" : "Pin", disabled: !isHeld() && !design()[part] && !optional });
-    toggle.ariaLabel = `${toggle.textContent} the ${part}`;
-  };
-  show();
-  return Object.assign(el("div", { class: "pin" }, el("label", { for: id }, capital(part)), list, count ? number : el("span"), toggle, faultSlot(`pin.${part}`)), { show });
-}
-
-const offered = ({ name, barredBy }) => Object.values(get("pin") ?? {}).includes(name) || !(barredBy || get("exclude")?.includes?.(name));
-
-/** Those that only the case file can set. */
-function otherPins() {
-  const keys = Object.keys(get("pin") ?? {}).filter((key) => !parts().some(([part, , count]) => key === part || key === count));
-  return keys.map((key) => {
-    const line = row(`Also pinned: ${key.replaceAll("_", " ")}, ${JSON.stringify(get(["pin", key]))}`, button("Release", () => (set(["pin", key], undefined), line.remove(), solveSoon(0))));
-    return Object.assign(line, { show() {} });
+function status() {
+  const solve = button("Solve", () => begin("solve"), { class: "primary" });
+  const halt = button("Stop, and keep the best so far", () => stop("solve"));
+  const progress = el("span", { id: "progress", role: "status" });
+  return follows(row(solve, halt, progress), () => {
+    const { busy } = work.solve,
+      done = isCurrent(work.answer) ? "Done." : "The answer shown is for earlier settings.";
+    if (!busy && document.activeElement === halt) solve.focus();
+    halt.hidden = !busy;
+    progress.className = busy ? "busy" : "";
+    progress.textContent = (busy ? work.solve.progress : work.answer && done) ?? "";
   });
 }
 
-function pins() {
-  const rows = el("div"), panel = folded("Pin or swap a part, to see what that costs", rows, faultSlot("pin"));
-  const draw = ({ kinds }) => rows.replaceChildren(...parts().filter(([, kind]) => kinds[kind]).map((part) => pin(part, kinds[part[1]].filter(offered).map((each) => each.name))), ...otherPins());
-  panel.ontoggle = () => rows.children.length || save().then(() => ask("products", { case: app.file })).then(draw, trouble);
-  panel.open = Boolean(get("pin"));
-  return Object.assign(panel, { show: () => [...rows.children].forEach((each) => each.show()) });
-}
-
 function downloads() {
-  const { run, answer } = work.solve, caseLink = el("a", { class: "button", download: true, href: `/app/case?${new URLSearchParams({ case: app.file })}` }, "Download case");
-  if (!run) return [];
-  const workbook = answer.initialCost ? [runLink("Download workbook", run, { file: "design.xlsx", save: 1 })] : [];
-  return [runLink("Open the report", run), runLink("Download report", run, { save: 1 }), ...workbook, caseLink];
+  const run = () => isCurrent(work.answer) && work.answer.run;
+  const links = (/** @type {string} */ folder) => [
+    reportLink("Open the report", folder),
+    runDownload("Download report", folder),
+    work.answer.initialCost > 0 && runDownload("Download workbook", folder, "design.xlsx"),
+  ];
+  const whole = downloadLink("Download case", address("case", { case: app.file }));
+  return row(
+    live(run, (folder) => folder && links(folder), { class: "contents" }),
+    whole,
+  );
 }
 
 function studyView() {
-  const { busy, progress, error, study } = work.study;
-  if (busy) return [row(el("span", { role: "status" }, progress), button("Stop this", () => stop("study")))];
-  if (!study) return error ? [el("p", { class: "fault", role: "alert" }, error)] : [];
-  return [row(runLink("Open it in a tab", study), runLink("Download it", study, { save: 1 })), el("iframe", { src: runAddress(study), title: "The study’s report" })];
+  const close = () => {
+    stop("study");
+    work.study = {};
+    announce("changed");
+  };
+  const heading = () => {
+    const { kind, busy, progress, error, faults, study } = work.study;
+    return {
+      kind,
+      study,
+      progress: busy && progress,
+      error: error ?? faults?.map(({ text }) => text).join(" "),
+      isOld: !isCurrent(work.study),
+    };
+  };
+  const head = live(
+    heading,
+    ({ kind, study, progress, error, isOld }) =>
+      kind && [
+        row(
+          el("h3", {}, kind === "map" ? "The map" : "The comparison"),
+          progress && el("span", { role: "status" }, progress),
+          study && [
+            reportLink("Open it in a tab", study),
+            runDownload("Download it", study),
+            kind === "map" && runDownload("Download points.csv", study, "points.csv"),
+          ],
+          button(progress ? "Stop and close" : "Close", close),
+        ),
+        isOld && el("p", { class: "notice" }, "This is out of date: it was made for earlier settings."),
+        error && el("p", { class: isOld ? "stale" : "fault", role: "alert" }, error),
+      ],
+  );
+  const report = live(
+    () => work.study.study,
+    (run) => run && el("iframe", { src: address("run", { run }), title: "The study’s report" }),
+  );
+  return el(
+    "div",
+    { id: "study" },
+    head,
+    follows(report, () => report.classList.toggle("stale", !isCurrent(work.study))),
+  );
 }
 
+/** @param {HTMLElement} part dimmed while the answer is for earlier settings */
+const dimmed = (part) => follows(part, () => part.classList.toggle("stale", !isCurrent(work.answer)));
+
 export function answerStep() {
-  const propane = slider("economics.propane_price", () => 3, { hint: "the fuel price" });
-  const sliders = [
-    slider("requirements.budget", () => 1.5 * (work.solve.answer?.initialCost || 10000), { hint: "no limit", endless: true }),
-    slider("economics.fuel_price", () => 3),
-    propane,
-    slider("requirements.autonomy_days", () => 4, { step: 0.25 }),
+  const failure = () => isCurrent(work.solve) && work.solve.error;
+  const studies = row(
+    button("Compare with sizing by hand", () => begin("compare")),
+    button("Map budget and fuel price", () => begin("map")),
+  );
+  const headline = el(
+    "div",
+    { id: "headline" },
+    dimmed(served(() => work.answer?.headline)),
+    live(failure, (error) => error && el("div", { class: "alarm", role: "alert" }, error)),
+  );
+  const estimate = () => work.answer?.estimate.trim();
+  return [
+    conversionOffer(),
+    el("div", { class: "controls" }, follows(headline, solveIfNeeded), sliders(), pins()),
+    status(),
+    el("div", { id: "elsewhere" }),
+    dimmed(served(estimate)),
+    live(
+      () => Boolean(estimate()),
+      (estimated) => estimated && weatherDownload(),
+    ),
+    dimmed(served(() => work.answer?.summary, { id: "answer" })),
+    downloads(),
+    quotePanel(),
+    follows(studies, () => (studies.hidden = !work.answer)),
+    studyView(),
+    dimmed(served(() => work.answer?.details, { id: "details" })),
   ];
-  const solve = button("Solve", () => begin("solve"), { class: "primary" }), halt = button("Stop, and keep the best so far", () => stop("solve"));
-  const progress = el("span", { id: "progress", role: "status" }), failure = el("div", { class: "alarm", role: "alert" });
-  const answer = el("div", { id: "answer" }), links = row(), study = el("div", { id: "study" }), parts = pins(), quote = quotePanel();
-  const studies = row(button("Compare with sizing by hand", () => begin("compare")), button("Map budget and fuel price", () => begin("map")));
-  const drawn = {}, redraw = (name, key, draw) => drawn[name] !== key && ((drawn[name] = key), draw());
-  const show = () => {
-    const { busy, stale, error, run } = work.solve;
-    if (!busy && document.activeElement === halt) solve.focus();
-    halt.hidden = !busy;
-    propane.hidden = !(work.solve.answer?.propane || get("economics.propane_price") !== undefined);
-    links.hidden = Boolean(stale);
-    progress.className = busy ? "busy" : "";
-    progress.textContent = busy ? work.solve.progress : !work.solve.answer ? "" : stale ? "The answer below is for earlier settings." : "Done.";
-    Object.assign(failure, { textContent: error ?? "", hidden: !error });
-    answer.className = stale ? "stale" : "";
-    // The server's templates escape all that a user typed.
-    redraw("answer", work.solve.answer?.html ?? "", () => (answer.innerHTML = drawn.answer));
-    redraw("links", run ?? "", () => links.replaceChildren(...downloads()));
-    redraw("study", JSON.stringify([work.study.busy, work.study.progress, work.study.error]), () => study.replaceChildren(...studyView()));
-    studies.hidden = !work.solve.answer;
-    sliders.forEach((each) => each.contains(document.activeElement) || each.fit());
-    parts.show();
-    quote.show();
-  };
-  if (!work.solve.busy && (!work.solve.answer || work.solve.stale)) begin("solve");
-  show();
-  const view = el("div", {}, el("div", { class: "sliders" }, fields(sliders)), parts, row(solve, halt, progress), failure, el("div", { id: "elsewhere" }), links, quote, studies, study, answer);
-  return Object.assign(view, { onworked: show });
 }

@@ -1,48 +1,78 @@
 // The case's jobs and its last answer. They go on while another step is shown.
-import { announce, app, ask, save, showFaults } from "./store.js";
+//
+// Each carries the stamp of the case that it was made for, and is current while the case has that stamp.
+import { messageOf } from "./dom.js";
+import { ask, RETRY_AFTER_MS, Unanswered } from "./server.js";
+import { announce, app, save, WRITER } from "./store.js";
 
-const TAB = crypto.randomUUID();
-export const work = { solve: {}, study: {} };
+/**
+ * @typedef {object} Job
+ * @property {string} [id]
+ * @property {string} [stamp]
+ * @property {number} [edits] the case's, when it was begun
+ * @property {boolean} [busy]
+ * @property {string} [progress]
+ * @property {string} [error]
+ * @property {import("./store.js").Fault[]} [faults]
+ * @property {string} [kind]
+ * @property {string} [study] the folder of a finished study
+ */
+/** @type {{solve: Job, study: Job, answer: any}} */
+export const work = { solve: {}, study: {}, answer: null };
 
-export function resume(opened) {
-  work.solve = { answer: opened.answer, run: opened.run, stale: Boolean(opened.answer) && !opened.current };
-  work.study = {};
-  for (const [kind, job] of Object.entries(opened.jobs)) follow(kind, async () => job);
+/** @param {{stamp?: string} | null} made */
+export const isCurrent = (made) => Boolean(app.stamp) && made?.stamp === app.stamp;
+
+/** @param {{answer?: any, jobs: Record<string, string>}} opened */
+export function resume({ answer, jobs }) {
+  Object.assign(work, { solve: { stamp: answer?.stamp }, study: {}, answer });
+  for (const [kind, id] of Object.entries(jobs)) follow(kind, async () => id);
 }
 
-/** An earlier job of the same kind is dropped: the server ends it, and its news is ignored. */
+/**
+ * An earlier job of the same kind is dropped: the server ends it, and its news is ignored.
+ * @param {"solve" | "compare" | "map"} kind
+ */
 export function begin(kind, trial = false) {
   if (kind !== "solve") stop("study");
-  return follow(kind, async () => {
-    await save();
-    return (await ask("begin", { case: app.file, kind, tab: TAB, trial })).job;
+  const file = app.file;
+  follow(kind, async () => {
+    if (app.saved < app.edits) await save();
+    return (await ask("begin", { case: file, kind, tab: WRITER, trial })).job;
   });
 }
 
-export const stop = (slot) => work[slot].busy && work[slot].job && ask("stop", { job: work[slot].job }).catch(() => {});
+/** @param {"solve" | "study"} slot */
+export const stop = (slot) =>
+  work[slot].busy && work[slot].id && ask("stop", { job: work[slot].id }).catch(() => {});
 
-async function follow(kind, start) {
-  const slot = kind === "solve" ? "solve" : "study";
-  const mine = (work[slot] = { answer: work[slot].answer, stale: true, busy: true, progress: "Starting." });
-  announce("worked");
-  try {
-    mine.job = await start();
-    for (let version = -1; mine.busy && work[slot] === mine; ) {
-      const { state } = await ask("job", { job: mine.job, version });
-      if (work[slot] !== mine) return;
-      version = state.version;
-      Object.assign(mine, state, { busy: !state.done, stale: !state.answer || mine.edited });
-      if (state.done && slot === "solve") showFaults({ faults: state.faults ?? [] });
-      if (state.faults && slot === "study") mine.error = state.faults.map((fault) => fault.text).join(" ");
-      announce("worked");
-    }
-  } catch (error) {
-    Object.assign(mine, { busy: false, error: error.message });
-    announce("worked");
-  }
+/** Whether the case has changed since the last solve began. A faulty quotation stops a solve too. */
+export function needsSolve() {
+  const { stamp, faults, edits } = work.solve,
+    isSaved = app.saved === app.edits;
+  return isSaved && Boolean(app.stamp) && (stamp !== app.stamp || Boolean(faults && edits !== app.edits));
 }
 
-document.addEventListener("edited", () => {
-  Object.assign(work.solve, { stale: true, edited: true });
-  announce("worked");
-});
+/** @type {(kind: string, start: () => Promise<string>) => Promise<void>} */
+async function follow(kind, start) {
+  const slot = kind === "solve" ? "solve" : "study";
+  /** @type {Job} */
+  const job = (work[slot] = { kind, stamp: app.stamp, edits: app.edits, busy: true, progress: "Starting." });
+  queueMicrotask(() => announce("changed"));
+  for (let version = -1; job.busy && work[slot] === job; announce("changed")) {
+    try {
+      job.id ??= await start();
+      const { answer, ...state } = (await ask("job", { job: job.id, version })).state;
+      // A server that has been started anew does not know the job, so it is begun again.
+      if (state.lost && slot === "solve") job.stamp = undefined;
+      if (state.lost && slot === "study") job.error = "pvopt was stopped before this was done.";
+      if (answer && work[slot] === job) work.answer = answer;
+      version = Object.assign(job, state, { busy: !state.done }).version;
+    } catch (error) {
+      job.busy = error instanceof Unanswered;
+      job[job.busy ? "progress" : "error"] = messageOf(error);
+      announce("changed");
+      if (job.busy) await new Promise((resume) => setTimeout(resume, RETRY_AFTER_MS));
+    }
+  }
+}

@@ -1,106 +1,205 @@
-import { button, el, folded, option, row, ways } from "./dom.js";
-import { faultSlot, field, fields, fileField, monthly, others } from "./fields.js";
-import { announce, app, aside, ask, get, set } from "./store.js";
+// The Load step.
+import { all, bullets, button, el, folded, messageOf, option, row, served } from "./dom.js";
+import { faultSlot, field, fields, fileField, monthly, others, readingFold } from "./fields.js";
+import { ask } from "./server.js";
+import { app, get, listAt, NOTES, redraw, set } from "./store.js";
+import { ways } from "./ways.js";
 
 const COLUMNS = {
   name: { label: "Appliance", hint: "" },
-  watts: { label: "Watts, each" },
+  watts: { label: "Watts, each", unit: "" },
   quantity: { label: "How many" },
-  hours: { label: "Hours a day" },
+  hours: { label: "Hours a day", unit: "" },
   windows: { label: "When, such as 18:00-23:00" },
   days: { label: "Days", hint: "all" },
   duty: { label: "Running" },
   surge: { label: "Surge ×" },
 };
-const READING = ["column", "unit", "date_order", "step_minutes", "cumulative", "label", "utc", "sheet", "decimal", "encoding"];
-const KEYS = {
-  "Appliances": ["appliances"],
-  "Energy a day or month": ["daily_kwh", "monthly_kwh", "shape"],
-  "A meter’s file or a sheet": ["file", "appliance_file", ...READING],
+const READING = [
+  "column",
+  "unit",
+  "date_order",
+  "step_minutes",
+  "cumulative",
+  "label",
+  "utc",
+  "sheet",
+  "decimal",
+  "encoding",
+];
+// A stated peak describes one load, so it goes aside with that load.
+const PEAKS = ["peak_kw", "surge_kw"];
+const KEYS = [
+  "appliances",
+  "appliance_file",
+  "daily_kwh",
+  "monthly_kwh",
+  "shape",
+  "file",
+  ...PEAKS,
+  ...READING,
+];
+const PASTED = [NOTES, "pasted"];
+/** @param {string[]} keys */
+const inLoad = (keys) => keys.map((key) => `load.${key}`);
+/** @param {...string} keys */
+const holdsAny =
+  (...keys) =>
+  () =>
+    keys.some((key) => get(["load", key]) !== undefined);
+/** What came of the last paste. */
+let pasted = { file: "", failed: false, lines: [""] };
+
+/** @type {import("./ways.js").Choice} */
+const LOAD = {
+  legend: "How do you know the load?",
+  table: "load",
+  keys: () => KEYS,
+  ways: {
+    appliances: { label: "Appliances", isHeld: holdsAny("appliances", "appliance_file"), panel: appliances },
+    energy: {
+      label: "Energy a day or month",
+      isHeld: holdsAny("daily_kwh", "monthly_kwh", "shape"),
+      panel: energy,
+    },
+    file: { label: "A meter’s file or a sheet", isHeld: holdsAny("file"), panel: file },
+  },
 };
-const listed = () => (Array.isArray(get("load.appliances")) ? get("load.appliances") : []);
+
+/** @type {(rows: object[], focusAt: number) => void} */
+function setRows(rows, focusAt) {
+  set("load.appliances", rows.length ? rows : undefined);
+  redraw();
+  (all(document, `[name="load.appliances.${focusAt}.name"]`)[0] ?? all(document, "#add-row")[0])?.focus();
+}
+
+/** @param {object[]} rows */
+function addRows(rows) {
+  const filled = listAt("load.appliances").filter((each) => Object.keys(each).length);
+  setRows([...filled, ...structuredClone(rows)], filled.length);
+}
+
+/** @type {(appliance: object, at: number) => HTMLElement} */
+function applianceRow(appliance, at) {
+  /** @type {(key: string, more?: object) => HTMLElement} */
+  const cell = (key, more) =>
+    field(`appliance.${key}`, { ...more, path: ["load", "appliances", at, key], bare: true });
+  const remove = () =>
+    setRows(
+      listAt("load.appliances").filter((_, other) => other !== at),
+      at,
+    );
+  const rarer = Object.keys(appliance).filter(
+    (key) => !(key in COLUMNS) && app.start.fields[`appliance.${key}`],
+  );
+  const line = el(
+    "div",
+    { class: "appliance", role: "group", "aria-label": `Appliance ${at + 1}` },
+    Object.entries(COLUMNS).map(([key, more]) => cell(key, more)),
+    button("✕", remove, { class: "bare", "aria-label": `Remove appliance ${at + 1}` }),
+    rarer.map((key) => el("div", { class: "more" }, cell(key))),
+  );
+  line.append(...all(line, ".read-as"), faultSlot(`load.appliances.${at}`)); // A cell is too narrow for its remark.
+  return line;
+}
 
 function appliances() {
-  const table = el("div", { id: "appliances" });
-  const change = (rows, focusAt) => {
-    set("load.appliances", rows.length ? rows : undefined);
-    draw();
-    (table.children[focusAt]?.querySelector("input") ?? adder).focus();
-  };
-  const add = (...rows) => {
-    const filled = listed().filter((each) => Object.keys(each).length);
-    change([...filled, ...structuredClone(rows)], filled.length);
-  };
-  const line = (_, at) =>
-    el("div", { class: "appliance", role: "group", "aria-label": `Appliance ${at + 1}` },
-      Object.entries(COLUMNS).map(([key, more]) => field(`appliance.${key}`, { ...more, path: ["load", "appliances", at, key], bare: true })),
-      button("✕", () => change(listed().filter((_, other) => other !== at), at), { class: "bare", "aria-label": `Remove appliance ${at + 1}` }),
-      Object.keys(listed()[at] ?? {}).filter((key) => !(key in COLUMNS) && app.start.fields[`appliance.${key}`])
-        .map((key) => el("div", { class: "more" }, field(`appliance.${key}`, { path: ["load", "appliances", at, key], bare: true }))),
-      faultSlot(`load.appliances.${at}`));
-  const draw = () => table.replaceChildren(...listed().map(line));
-  const adder = button("Add a row", () => add({}));
-  const usual = el("select", { "aria-label": "A usual appliance" }, app.start.usual.map((each, at) => option(at, each.name)));
-  draw();
-  const help = "Give hours, times, or both. “Running” is the share of that time in which it draws power, as under a thermostat.";
-  const pasting = paster(add);
-  table.onpaste = (event) => {
-    const text = event.clipboardData.getData("text");
+  const onpaste = (/** @type {ClipboardEvent} */ event) => {
+    const text = event.clipboardData?.getData("text") ?? "";
     if (!text.includes("\t")) return;
     event.preventDefault();
-    pasting.take(text);
+    readPasted(text);
   };
-  return [table, row(adder, usual, button("Add this one", () => add(app.start.usual[usual.value]))), el("p", { class: "small" }, help), pasting];
+  /** @type {{name: string}[]} */
+  const usual = app.start.usual;
+  const picked = el(
+    "select",
+    { "aria-label": "A usual appliance" },
+    usual.map((each, at) => option(at, each.name)),
+  );
+  const sheet = { label: "Sheet of more appliances", help: "", reading: inLoad(READING) };
+  return [
+    el("div", { id: "appliances", onpaste }, listAt("load.appliances").map(applianceRow)),
+    row(
+      button("Add a row", () => addRows([{}]), { id: "add-row" }),
+      picked,
+      button("Add this one", () => addRows([usual[Number(picked.value)]])),
+    ),
+    el(
+      "p",
+      { class: "small" },
+      "Give hours, times, or both. “Running” is the share of that time in which it draws power, as under a thermostat.",
+    ),
+    pasteBox(),
+    get("load.appliance_file") !== undefined && [
+      fields(fileField("load.appliance_file", sheet)),
+      get("load.file") === undefined && readingFold(sheet.reading),
+    ],
+  ];
 }
 
-function paster(add) {
-  const text = el("textarea", { rows: 4, "aria-label": "Rows from a spreadsheet", placeholder: "Appliance\tWatts\tQuantity\tHours" });
-  const status = el("p", { role: "status" });
-  const read = async () => {
-    try {
-      const found = await ask("paste", { text: text.value });
-      add(...found.appliances);
-      text.value = "";
-      Object.assign(status, { className: "small", textContent: [`${found.appliances.length} added.`, ...found.warnings].join(" ") });
-    } catch (error) {
-      Object.assign(status, { className: "fault", textContent: error.message });
-    }
-  };
-  const panel = folded("Paste from a spreadsheet", text, row(button("Add these rows", read)), status);
-  const take = (rows) => {
-    [text.value, panel.open] = [rows, true];
-    read();
-  };
-  return Object.assign(panel, { take });
+/**
+ * Text that cannot be read as rows stays in the box.
+ * @param {string} text
+ */
+async function readPasted(text) {
+  const wasInBox = text === get(PASTED);
+  try {
+    const found = await ask("paste", { text });
+    pasted = {
+      file: app.file,
+      failed: false,
+      lines: [`${found.appliances.length} added.`, ...found.remarks],
+    };
+    if (wasInBox) set(PASTED, undefined);
+    addRows(found.appliances);
+  } catch (error) {
+    pasted = { file: app.file, failed: true, lines: [messageOf(error)] };
+    if (!wasInBox) set(PASTED, [get(PASTED), text].filter(Boolean).join("\n"));
+    redraw();
+  }
 }
 
-const energy = () => fields("load.daily_kwh", field("load.shape", { label: "Shape of the day", default: "household" }), monthly("load.monthly_kwh"));
+function pasteBox() {
+  const text = el("textarea", {
+    rows: 4,
+    "aria-label": "Rows from a spreadsheet",
+    placeholder: "Appliance\tWatts\tQuantity\tHours",
+    value: get(PASTED) ?? "",
+  });
+  text.oninput = () => set(PASTED, text.value || undefined, true);
+  const fold = folded(
+    "Paste from a spreadsheet",
+    text,
+    row(button("Add these rows", () => readPasted(text.value))),
+  );
+  const outcome =
+    pasted.file === app.file &&
+    bullets(pasted.lines, { class: pasted.failed ? "fault" : "read-as", role: "status" });
+  return [Object.assign(fold, { open: Boolean(text.value) }), outcome];
+}
+
+function energy() {
+  return fields(
+    "load.daily_kwh",
+    field("load.shape", { label: "Shape of the day", default: "household" }),
+    monthly("load.monthly_kwh"),
+  );
+}
 
 function file() {
-  const reading = folded("How to read the file", fields(READING.map((key) => `load.${key}`)));
-  reading.className = "reading";
-  const key = get("load.appliance_file") && !get("load.file") ? "load.appliance_file" : "load.file";
-  return [fields(fileField(key, "Load file", "Meter readings, daily totals, bills or an appliance sheet: CSV or xlsx.")), reading];
-}
-
-/** The case holds one way at a time. */
-function switchTo(way) {
-  for (const [other, keys] of Object.entries(KEYS)) {
-    const held = Object.fromEntries(keys.map((key) => [key, get(["load", key])]));
-    const kept = aside(other, Object.values(held).some((value) => value !== undefined) ? held : undefined) ?? {};
-    for (const key of keys) set(["load", key], other === way ? kept[key] : undefined);
-  }
-  setTimeout(() => announce("checked"));
+  const help = "Meter readings, daily totals, bills or an appliance sheet: CSV or xlsx.";
+  return [
+    fields(fileField("load.file", { label: "Load file", help, reading: inLoad(READING) })),
+    readingFold(inLoad(READING)),
+  ];
 }
 
 export function loadStep() {
-  const names = Object.keys(KEYS), panels = Object.fromEntries([appliances, energy, file].map((panel, at) => [names[at], panel]));
-  const chosen = names.findLast((name) => get(["load", KEYS[name][0]]) ?? get(["load", KEYS[name][1] ?? "-"])) ?? names[0];
-  const taken = Object.values(KEYS).flat().map((key) => `load.${key}`);
-  return [
-    ways("How do you know the load?", panels, chosen, switchTo),
-    faultSlot("load"),
-    el("div", { "data-shows": "load" }),
-    folded("More about the load: peak, growth, DC, many houses", fields(others("load", taken))),
-  ];
+  const more = folded(
+    "More about the load: peak, growth, DC, many houses",
+    fields(inLoad(PEAKS), others("load", inLoad(KEYS))),
+  );
+  more.open = holdsAny(...PEAKS, "multiplier", "dc")();
+  return [ways(LOAD), faultSlot("load"), served(() => app.checked.load), more];
 }

@@ -1,80 +1,270 @@
-import { button, el, folded, newId, option, row, ways } from "./dom.js";
-import { asNumber, faultSlot, field, fields, fileField, monthly, others } from "./fields.js";
-import { app, aside, ask, get, set } from "./store.js";
+// The Site step: where the site is, its weather, and where the modules go.
+import {
+  button,
+  el,
+  fill,
+  folded,
+  follows,
+  labelled,
+  messageOf,
+  option,
+  row,
+  served,
+  trouble,
+} from "./dom.js";
+import { faultSlot, field, fields, fileField, monthly, others, readingFold } from "./fields.js";
+import { ask } from "./server.js";
+import { app, get, NOTES, redraw, same, save, set } from "./store.js";
+import { choose, chosenWay, setAll, valuesOf, ways } from "./ways.js";
 
-const FIRST = ["site.roof", "site.tilt_deg", "site.azimuth_deg"];
-const READING = ["clock", "label", "date_order", "unit", "temperature_unit", "pv_kwp", "mount", "years", "max_gap_h", "encoding", "decimal", "sheet"].map((key) => `site.${key}`);
-const PLACE = ["site.latitude", "site.longitude"];
-const SOUTH = "South and west are negative.";
+const MONTHLY = ["ghi_kwh_m2_day", "poa_kwh_m2_day", "cloud_cover"];
+const MOUNTING = ["site.roof", "site.tilt_deg", "site.azimuth_deg"];
+const SEARCH_AFTER_MS = 150;
+/** @param {string[]} keys */
+const inSite = (keys) => keys.map((key) => `site.${key}`);
+const isShippedYear = () => Object.hasOwn(app.start.years, String(get("site.weather")));
+/** What was last done to the site without being typed, and the edit at which it was. */
+let notice = { text: "", edits: -1 };
+/** @param {string} text */
+const tell = (text) => (notice = { text, edits: app.edits });
 
-const isExample = () => Object.values(app.start.sites).some(isInUse);
-const isTyped = () => Boolean(get("site.ghi_kwh_m2_day")) && !isExample();
+/** @type {import("./ways.js").Choice} */
+const WEATHER = {
+  legend: "Where does the weather come from?",
+  table: "site",
+  keys: () => app.start.weatherKeys,
+  ways: {
+    town: { label: "An estimate for the town", isHeld: () => false, panel: estimate },
+    file: {
+      label: "A weather file",
+      isHeld: () => get("site.weather") !== undefined && !isShippedYear(),
+      panel: file,
+    },
+    months: {
+      label: "Twelve monthly values",
+      isHeld: () => MONTHLY.some((key) => get(["site", key]) !== undefined),
+      panel: months,
+    },
+    example: { label: "An example", isHeld: isShippedYear, panel: example },
+  },
+  onrestore: (kept) => kept.location && moveTo(kept.location),
+};
 
-function useOnly(site) {
-  if (isTyped()) aside("months", app.document.site);
-  for (const key of [...app.start.sunKeys, "columns", ...READING.map((key) => key.slice(5))]) set(["site", key], site[key]);
+/**
+ * The weather that is kept aside was for the old site, so that site's keys are kept with it.
+ * @param {Record<string, any>} location
+ */
+function moveTo(location) {
+  const old = valuesOf("site", app.start.locationKeys);
+  for (const [name, kept] of Object.entries(get([NOTES, "aside", "site"]) ?? {})) {
+    if (!kept?.location) set([NOTES, "aside", "site", name, "location"], old);
+  }
+  setAll("site", app.start.locationKeys, location);
+  return Object.keys(old).length > 0 && !same(old, location);
 }
 
-const isInUse = (site) => Object.entries(site).every(([key, value]) => JSON.stringify(get(["site", key])) === JSON.stringify(value));
+/** @param {object} site a town or a weather file, as keys of [site] */
+const isElsewhere = async (site) =>
+  (await save().then(() => ask("is-elsewhere", { case: app.file, site }))).elsewhere;
 
-function example() {
-  const sites = app.start.sites, id = newId();
-  const onchange = ({ target }) => target.value && useOnly(structuredClone(sites[target.value]));
-  const list = el("select", { id, onchange }, option("", "Choose…"), Object.keys(sites).map((name) => option(name)));
-  list.value = Object.keys(sites).find((name) => isInUse(sites[name])) ?? "";
-  return fields(el("div", { class: "field wide" }, el("label", { for: id }, "Example site"), list, el("small", {}, "To try pvopt. For a real design, use your own site’s weather.")));
+/** @param {string} place */
+async function useTown(place) {
+  const elsewhere = await isElsewhere({ place }),
+    way = chosenWay(WEATHER);
+  set([NOTES, "aside", "site", "town"], undefined);
+  if (elsewhere && WEATHER.ways[way].isHeld()) choose(WEATHER, "town");
+  if (elsewhere) moveTo({ place });
+  else set("site.place", place);
+  if (way !== chosenWay(WEATHER))
+    tell(`The weather was for another site. It is kept under “${WEATHER.ways[way].label}”.`);
+  redraw();
+}
+
+/** @type {(weather: string, way: string) => Promise<void>} */
+async function useWeather(weather, way) {
+  const elsewhere = await isElsewhere({ weather });
+  set([NOTES, "aside", "site", way, "location"], undefined);
+  choose(WEATHER, way);
+  setAll("site", app.start.weatherKeys, { weather });
+  if (elsewhere && moveTo({}))
+    tell("This weather is for another site, so the old site’s coordinates and records were taken out.");
+  redraw();
+}
+
+function townSearch() {
+  const input = el("input", {
+    type: "search",
+    name: "town search",
+    placeholder: "Such as Kisumu, or Birmingham, AL",
+    autocomplete: "off",
+  });
+  const found = el("ul", { class: "list towns", "aria-live": "polite" });
+  let timer = 0;
+  const search = async () => {
+    const text = input.value;
+    /** @type {{label: string, about: string}[]} */
+    const towns = text.trim().length < 2 ? [] : (await ask("towns", { text })).towns;
+    if (text !== input.value) return [];
+    const none =
+      text.trim().length > 1 &&
+      !towns.length &&
+      "No such town is known. Try the nearest of 1,000 people or more.";
+    fill(
+      found,
+      towns.map(({ label, about }) =>
+        el(
+          "li",
+          {},
+          button(label, () => useTown(label)),
+          el("small", {}, about),
+        ),
+      ),
+      none && el("li", {}, none),
+    );
+    return towns;
+  };
+  input.oninput = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => search().catch(trouble), SEARCH_AFTER_MS);
+  };
+  input.onkeydown = ({ key }) => {
+    if (key === "Enter")
+      search()
+        .then((towns) =>
+          towns.length === 1 ? useTown(towns[0].label) : found.querySelector("button")?.focus(),
+        )
+        .catch(trouble);
+  };
+  const forget = button("Remove", () => (set("site.place", undefined), redraw()), {
+    class: "bare",
+    "aria-label": "Remove the town",
+  });
+  const inUse =
+    get("site.place") !== undefined &&
+    el(
+      "div",
+      { class: "in-use" },
+      el("span", {}, "The site is at ", el("b", { id: "town" }, String(get("site.place"))), "."),
+      forget,
+    );
+  const made = labelled("Find the town", input, found, inUse, faultSlot("site.place"));
+  made.classList.add("wide");
+  return fields(made);
+}
+
+function location() {
+  const keys = inSite(app.start.locationKeys).filter((key) => key !== "site.place");
+  const latitude = field("site.latitude", { help: "South and west are negative." });
+  const fold = folded(
+    "Coordinates, altitude, clock and record temperatures",
+    fields(latitude, keys.slice(1)),
+  );
+  const needed = chosenWay(WEATHER) === "months" && get("site.place") === undefined;
+  return Object.assign(fold, { open: needed || keys.some((key) => get(key) !== undefined) });
+}
+
+/** One click replaces the estimate with real weather for the site. */
+export function weatherDownload() {
+  const services = {
+    pvgis: "PVGIS: a typical year",
+    years: "NASA POWER: ten real years, the safest",
+    nasa: "NASA POWER: one recent year",
+  };
+  const service = el(
+    "select",
+    { "aria-label": "Service" },
+    Object.entries(services).map(([name, text]) => option(name, text)),
+  );
+  const status = el("p", { role: "status" }),
+    file = app.file;
+  const download = async () => {
+    Object.assign(status, { className: "small", textContent: "Downloading…" });
+    try {
+      const found = await save().then(() => ask("weather", { case: file, source: service.value }));
+      if (file === app.file) await useWeather(found.file, "file");
+    } catch (error) {
+      Object.assign(status, { className: "fault", textContent: messageOf(error) });
+    }
+  };
+  return [
+    row(button("Download real weather", download), service, el("small", {}, "This needs the internet.")),
+    status,
+  ];
+}
+
+function estimate() {
+  const about =
+    "The estimate comes from world maps and needs no internet. It is good enough to start a design, but not to buy one.";
+  return [el("p", { class: "small" }, about), get("site.place") !== undefined && weatherDownload()];
 }
 
 function file() {
-  const picker = fileField("site.weather", "Weather file", "EPW, TMY3, PVGIS, NASA POWER, Open-Meteo, or a table of your own.", (name) => useOnly({ weather: name }));
-  const reading = folded("How to read the file", fields(PLACE, READING));
-  reading.className = "reading";
-  return [fields(picker), reading];
+  const help = "EPW, TMY3, PVGIS, NASA POWER, Open-Meteo, or a table of your own.";
+  const reading = inSite(
+    app.start.weatherKeys.filter(
+      (/** @type {string} */ key) => !["weather", "air_temperature_c", ...MONTHLY].includes(key),
+    ),
+  );
+  const picker = fileField("site.weather", {
+    label: "Weather file",
+    help,
+    reading,
+    use: (name) => useWeather(name, "file"),
+  });
+  return [fields(picker), weatherDownload(), readingFold(reading)];
 }
 
 function months() {
-  if (!isTyped() && aside("months")) useOnly(aside("months"));
-  else if (isExample()) useOnly({});
-  const panel = fields(field(PLACE[0], { help: SOUTH }), PLACE[1], monthly("site.ghi_kwh_m2_day"), monthly("site.air_temperature_c"));
-  panel.oninput = () => ["site.weather", "site.columns", ...READING].forEach((key) => set(key, undefined));
-  return [panel, el("p", { class: "small" }, "Paste a row of twelve into any box. Temperatures may be left empty.")];
+  const given = MONTHLY.filter((key) => get(["site", key]) !== undefined);
+  const lists = inSite([...(given.length ? given : MONTHLY.slice(0, 1)), "air_temperature_c"]);
+  return [
+    fields(lists.map(monthly)),
+    el("p", { class: "small" }, "Paste a row of twelve into any box. Temperatures may be left empty."),
+  ];
 }
 
-function download() {
-  const box = (label, key) => el("input", { type: "text", id: newId(), "aria-label": label, value: get(key) ?? "" });
-  const boxes = { Latitude: box("Latitude", PLACE[0]), Longitude: box("Longitude", PLACE[1]) };
-  const service = el("select", { "aria-label": "Service" }, option("pvgis", "PVGIS: a typical year"), option("years", "NASA POWER: ten real years, the safest"), option("nasa", "NASA POWER: one recent year"));
-  const status = el("p", { role: "status" });
-  const fetchYear = async ({ target }) => {
-    const [latitude, longitude] = Object.values(boxes).map((each) => asNumber(each.value));
-    Object.assign(status, { className: "small", textContent: "Downloading…" });
-    target.disabled = true;
-    try {
-      if (typeof latitude !== "number" || typeof longitude !== "number") throw new Error("Give both in degrees, such as -1.29 and 36.82.");
-      const { file } = await ask("weather", { case: app.file, latitude, longitude, source: service.value });
-      useOnly({ weather: file });
-      status.textContent = `In use: ${file}`;
-    } catch (error) {
-      Object.assign(status, { className: "fault", textContent: error.message });
-    }
-    target.disabled = false;
-  };
-  const labelled = Object.entries(boxes).map(([label, input]) => el("div", { class: "field" }, el("label", { for: input.id }, label), input));
-  return [fields(labelled), el("p", { class: "small" }, `${SOUTH} This needs the internet.`), row(service, button("Download", fetchYear)), status];
+function example() {
+  const years = Object.entries(app.start.years).map(([name, place]) =>
+    option(name, `${place} (a typical year)`),
+  );
+  const list = el(
+    "select",
+    { name: "example site" },
+    el("option", { value: "", disabled: true }, "Choose…"),
+    years,
+  );
+  list.value = isShippedYear() ? get("site.weather") : "";
+  list.onchange = () => useWeather(list.value, "example").catch(trouble);
+  return fields(
+    labelled(
+      "Example site",
+      list,
+      el("small", {}, "To try pvopt. For a real design, use your own site’s weather."),
+    ),
+  );
 }
 
 export function siteStep() {
-  const own = get("site.weather") && !String(get("site.weather")).startsWith("pvlib:");
-  const typed = get("site.latitude") !== undefined || get("site.ghi_kwh_m2_day");
-  const chosen = own ? "A weather file" : typed && !isExample() ? "Twelve monthly values" : "An example";
-  const panels = { "An example": example, "A weather file": file, "Twelve monthly values": months, "Download for coordinates": download };
-  const rest = others("site", FIRST, READING, PLACE, "site.weather", "site.ghi_kwh_m2_day", "site.air_temperature_c");
+  const rest = others("site", MOUNTING, inSite(app.start.locationKeys), inSite(app.start.weatherKeys));
+  const said = el("p", { class: "notice", role: "status" }, notice.text),
+    way = chosenWay(WEATHER);
+  const understood = served(() => app.checked.site);
   return [
-    ways("Where does the weather come from?", panels, chosen),
+    townSearch(),
+    location(),
+    follows(said, () => (said.hidden = notice.edits !== app.edits)),
+    ways(WEATHER),
+    way !== "months" &&
+      get("site.air_temperature_c") !== undefined &&
+      fields(monthly("site.air_temperature_c")),
     faultSlot("site"),
-    el("div", { "data-shows": "site" }),
+    understood,
     el("h3", {}, "Where the modules go"),
-    fields(field(FIRST[0], { label: "On a roof" }), field(FIRST[1], { hint: "the best" }), field(FIRST[2], { hint: "toward the equator", help: "180 is south. Two faces: 90, 270." })),
+    fields(
+      field("site.roof", { label: "On a roof" }),
+      field("site.tilt_deg", { hint: "the best" }),
+      field("site.azimuth_deg", { hint: "toward the equator", help: "180 is south. Two faces: 90, 270." }),
+    ),
     folded("More about the site", fields(rest)),
   ];
 }

@@ -1,118 +1,270 @@
-// The case as it is typed. Every change is saved to its file, and then checked by the server.
+// The open case. The form is drawn from it, and every change is saved to its file and then checked.
+//
+// Two events tell the page of changes: "changed" updates its live parts, and "replaced" draws the step anew.
+import { byId, trouble } from "./dom.js";
+import { ask, RETRY_AFTER_MS, Unanswered } from "./server.js";
 
-export const app = { start: null, file: null, document: {}, checked: { faults: [] } };
-const SAVE_AFTER_MS = 250, RETRY_AFTER_MS = 3000;
-let base = {}, timer, saving = Promise.resolve(), edits = 0;
+/**
+ * @typedef {Record<string, any>} Table
+ * @typedef {string | (string | number)[]} Path a dotted key, or its parts
+ * @typedef {{key: string, text: string}} Fault
+ * @typedef {{typed: string | string[], field: string}} Typed a box's text, until the server has read it
+ */
+export const app = {
+  /** @type {any} what the server says of its folder and of the form's fields */
+  start: null,
+  file: "",
+  identity: "",
+  name: "",
+  /** @type {Table} */
+  document: {},
+  /** Tells the saved case from its other versions. It is empty while a change of the design is unsaved. */
+  stamp: "",
+  /** @type {{faults: Fault[], values?: Table, site?: string, load?: string}} */
+  checked: { faults: [] },
+  /** The changes so far, and how many of them are saved. */
+  edits: 0,
+  saved: 0,
+};
+/** The table of the page's own notes, which the server keeps beside the case. */
+export const NOTES = "_page";
+export const WRITER = crypto.randomUUID();
+const SAVE_AFTER_MS = 250,
+  MOST_UNDONE = 50;
 
+/** @type {Table} the case as it was last saved */
+let base = {};
+let timer = 0,
+  saving = Promise.resolve();
+/** @type {{past: Table[], future: Table[]}} */
+let history = { past: [], future: [] };
+/** Edits in one step of the history share this: those of one event, or the keystrokes in one box. */
+let step = "",
+  inEvent = false;
+/** @type {Map<string, {value: any, remark: string}>} */
+const readings = new Map();
+
+/** @param {"changed" | "replaced"} name */
 export const announce = (name) => document.dispatchEvent(new Event(name));
+export const redraw = () => announce("replaced");
 
-/** Throws an Error in the server's words. */
-export async function ask(route, body = {}) {
-  const raw = body instanceof Blob;
-  const options = { method: "POST", body: raw ? body : JSON.stringify(body), headers: raw ? {} : { "Content-Type": "application/json" } };
-  const reply = await fetch(`/app/${route}`, options).catch(() => {
-    throw Object.assign(new Error("pvopt does not answer. Start it again with pvopt serve; what you typed stays on this page."), { unanswered: true });
-  });
-  const found = await reply.json().catch(() => ({ error: "pvopt failed. The terminal has the details." }));
-  if (found.error) throw new Error(found.error);
-  return found;
-}
+/** @param {any} value */
+const inOrder = (value) =>
+  JSON.stringify(value, (_, each) =>
+    each?.constructor === Object
+      ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : each,
+  );
+/** @type {(one: any, other: any) => boolean} */
+export const same = (one, other) => inOrder(one) === inOrder(other);
+/** @type {(value: any) => value is Typed} */
+export const isTyped = (value) => value?.typed !== undefined && typeof value.field === "string";
+/** @param {Typed} box */
+export const readingOf = (box) => readings.get(inOrder([box.field, box.typed]));
 
-export async function upload(file) {
-  if (file.size > app.start.mostBytes) throw new Error(`That is over the limit of ${app.start.mostBytes / 1e6} MB.`);
-  return (await ask(`upload?${new URLSearchParams({ case: app.file, name: file.name })}`, file)).file;
-}
-
-export function trouble(error) {
-  Object.assign(document.getElementById("trouble"), { textContent: error?.message ?? "", hidden: !error });
-}
-
-// What could not be saved is kept in the tab, and goes in once the server is back.
-const draftKey = () => `pvopt ${app.start.folder} ${app.file}`;
-
-export async function open(file) {
-  const opened = await ask("open", { case: file });
-  const draft = JSON.parse(sessionStorage.getItem(`pvopt ${app.start.folder} ${file}`));
-  if (draft) {
-    await ask("save", { case: file, ...draft });
-    sessionStorage.removeItem(`pvopt ${app.start.folder} ${file}`);
-    return open(file);
-  }
-  Object.assign(app, { file, document: opened.document, name: opened.name, checked: { faults: [] } });
-  base = structuredClone(app.document);
-  check();
-  return opened;
-}
-
+/** @param {Path} path */
 const parts = (path) => (Array.isArray(path) ? path : path.split("."));
+/** @type {(path: Path) => any} */
 export const get = (path) =>
-  parts(path).reduce((holder, part) => (holder != null && Object.hasOwn(holder, part) ? holder[part] : undefined), app.document);
+  parts(path).reduce(
+    (holder, part) => (holder != null && Object.hasOwn(holder, part) ? holder[part] : undefined),
+    app.document,
+  );
+/** @type {(path: Path) => any[]} */
+export const listAt = (path) => [get(path) ?? []].flat();
 
-/** `undefined` removes the key. */
-export function set(path, value) {
-  const keys = [...parts(path)], last = keys.pop();
-  if (value === undefined && get(path) === undefined) return;
+/**
+ * A product may be called "__proto__", which an assignment would not store.
+ * @type {(holder: any, key: string | number, value: any) => void}
+ */
+const put = (holder, key, value) =>
+  Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
+
+/**
+ * `undefined` removes the key. With `typing`, changes to the same key are undone together.
+ * @type {(path: Path, value: any, typing?: boolean) => void}
+ */
+export function set(path, value, typing = false) {
+  if (same(get(path), value)) return;
+  const keys = parts(path),
+    last = keys[keys.length - 1];
+  remember(typing ? keys.join(".") : "");
   let holder = app.document;
-  for (const key of keys) {
+  for (const key of keys.slice(0, -1)) {
     if (!Object.hasOwn(holder, key) || typeof holder[key] !== "object") put(holder, key, {});
     holder = holder[key];
   }
   if (value === undefined) delete holder[last];
   else put(holder, last, value);
-  edits += 1;
-  sessionStorage.setItem(draftKey(), JSON.stringify({ base, document: app.document }));
-  document.getElementById("saved").textContent = "Saving…";
-  announce(parts(path)[0] === "quote" ? "worked" : "edited"); // the quotation bears on no design
-  clearTimeout(timer);
-  timer = setTimeout(() => save().then(check, trouble), SAVE_AFTER_MS);
+  edited(![NOTES, "quote"].includes(String(keys[0])));
 }
 
-// A product may be called "__proto__".
-const put = (holder, key, value) =>
-  Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
+/**
+ * Removes the table at this path where nothing is left in it.
+ * @param {Path} path
+ */
+export const dropIfEmpty = (path) => Object.keys(get(path) ?? {}).length || set(path, undefined);
 
-const sorted = (value) =>
-  JSON.stringify(value, (_, each) => (each?.constructor === Object ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1))) : each));
+/** @param {Table} whole */
+export function replace(whole) {
+  remember("");
+  app.document = whole;
+  edited(true);
+  redraw();
+}
 
-/** What another tab or an editor changed in the meantime comes back, and the page shows it. */
+/** @param {string} box */
+function remember(box) {
+  if (inEvent) return;
+  inEvent = true;
+  queueMicrotask(() => (inEvent = false));
+  if (!box || box !== step)
+    history.past = [...history.past.slice(1 - MOST_UNDONE), structuredClone(app.document)];
+  [step, history.future] = [box, []];
+}
+
+/** @param {"past" | "future"} way */
+export const canTravel = (way) => history[way].length > 0;
+
+/**
+ * Undoes a step, or does it again.
+ * @param {"past" | "future"} way
+ */
+export function travel(way) {
+  const wanted = history[way].pop();
+  if (!wanted) return;
+  history[way === "past" ? "future" : "past"].push(app.document);
+  [app.document, step] = [wanted, ""];
+  edited(true);
+  redraw();
+}
+
+/** @param {boolean} bearsOnDesign */
+function edited(bearsOnDesign) {
+  app.edits += 1;
+  if (bearsOnDesign) app.stamp = "";
+  keepInTab();
+  byId("saved").textContent = "Saving…";
+  queueMicrotask(() => announce("changed"));
+  saveAfter(SAVE_AFTER_MS);
+}
+
+/** @param {number} delayMs */
+function saveAfter(delayMs) {
+  clearTimeout(timer);
+  timer = setTimeout(() => save().then(check, trouble), delayMs);
+}
+
+const unsaved = () => ({
+  case: app.file,
+  writer: WRITER,
+  since: app.saved,
+  edits: app.edits,
+  base,
+  document: app.document,
+});
+/** @param {{case: string, identity: string}} opened */
+const tabKey = (opened) => `pvopt ${app.start.folder} ${opened.case} ${opened.identity}`;
+
+/** What is not yet saved, and the history, outlive a reload and a server that has stopped. */
+function keepInTab() {
+  const key = tabKey({ case: app.file, identity: app.identity }),
+    draft = app.saved < app.edits && unsaved();
+  for (const kept of [{ draft, history }, { draft }]) {
+    try {
+      return sessionStorage.setItem(key, JSON.stringify(kept));
+    } catch {
+      sessionStorage.removeItem(key); // The browser's store is full, so less is kept.
+    }
+  }
+}
+
+/**
+ * @param {string} file
+ * @returns {Promise<any>} with the case's last answer and its running jobs
+ */
+export async function open(file) {
+  let opened = await ask("open", { case: file });
+  const kept = JSON.parse(sessionStorage.getItem(tabKey(opened)) ?? "{}");
+  if (kept.draft) opened = await ask("save", kept.draft).then(() => ask("open", { case: file }));
+  const { identity, name, stamp } = opened;
+  Object.assign(app, {
+    file,
+    identity,
+    name,
+    stamp,
+    document: opened.document,
+    saved: app.edits,
+    checked: { faults: [] },
+  });
+  [base, history, step] = [structuredClone(app.document), kept.history ?? { past: [], future: [] }, ""];
+  keepInTab();
+  check();
+  return opened;
+}
+
+export function close() {
+  clearTimeout(timer);
+  Object.assign(app, { file: "", document: {} });
+  byId("saved").textContent = "";
+}
+
+/** @type {(value: any) => any} */
+function withReadings(value) {
+  if (isTyped(value)) return structuredClone(readingOf(value)?.value) ?? value;
+  if (Array.isArray(value)) return value.map(withReadings);
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, withReadings(each)]));
+}
+
+/** One save at a time. Throws where the case could not be saved. */
 export function save() {
   clearTimeout(timer);
-  saving = saving.catch(() => {}).then(async () => {
-    const sent = structuredClone(app.document), seen = edits, status = document.getElementById("saved");
-    if (!app.file) return;
-    const stored = await ask("save", { case: app.file, base, document: sent }).catch((error) => {
-      status.textContent = "Not saved";
-      if (error.unanswered) timer = setTimeout(() => save().then(check, trouble), RETRY_AFTER_MS);
-      throw error;
-    });
-    base = sent;
-    trouble(null);
-    if (seen !== edits) return;
-    if (sorted(stored.document) !== sorted(sent)) {
-      [app.document, base] = [stored.document, structuredClone(stored.document)];
-      announce("edited");
-      announce("replaced");
-    }
-    sessionStorage.removeItem(draftKey());
-    status.textContent = `Saved in ${app.file}`;
-  });
-  return saving;
+  return (saving = saving.catch(() => {}).then(saveNow));
 }
 
-/** What the case no longer holds is kept in the browser, for when its choice is made again. */
-export function aside(name, value) {
-  const place = `${draftKey()} ${name}`;
-  if (value !== undefined) localStorage.setItem(place, JSON.stringify(value));
-  return JSON.parse(localStorage.getItem(place)) ?? undefined;
+async function saveNow() {
+  if (!app.file) return;
+  const sent = structuredClone(unsaved());
+  const stored = await ask("save", sent).catch((error) => {
+    byId("saved").textContent = "Not saved";
+    if (error instanceof Unanswered) saveAfter(RETRY_AFTER_MS);
+    throw error;
+  });
+  if (sent.case !== app.file) return;
+  trouble(null);
+  for (const each of stored.readings) readings.set(inOrder([each.field, each.typed]), each);
+  [base, app.document, app.saved] = [withReadings(sent.document), withReadings(app.document), sent.edits];
+  if (app.saved === app.edits) {
+    app.stamp = stored.stamp;
+    byId("saved").textContent = `Saved in ${app.file}`;
+    // The server, an editor or another tab has changed the case too.
+    if (!same(stored.document, base)) {
+      [app.document, base] = [stored.document, structuredClone(stored.document)];
+      redraw();
+    }
+  }
+  keepInTab();
+  announce("changed");
 }
 
 export async function check() {
-  const seen = edits, file = app.file;
-  const checked = await ask("check", { case: file }).catch(trouble);
-  if (checked && seen === edits && file === app.file) showFaults(checked);
+  const { edits, file } = app;
+  const checked = file && (await ask("check", { case: file }).catch(trouble));
+  if (!checked || edits !== app.edits || file !== app.file) return;
+  app.checked = checked;
+  announce("changed");
 }
 
-export function showFaults(checked) {
-  app.checked = { ...app.checked, ...checked };
-  announce("checked");
+/** @param {File} file */
+export async function upload(file) {
+  if (file.size > app.start.mostBytes)
+    throw new Error(`That is over the limit of ${app.start.mostBytes / 1e6} MB.`);
+  return String((await ask(`upload?${new URLSearchParams({ case: app.file, name: file.name })}`, file)).file);
 }
+
+addEventListener("focus", () => app.file && save().then(check, trouble));
+addEventListener(
+  "pagehide",
+  () => app.file && app.saved < app.edits && ask("save", unsaved(), true).catch(() => {}),
+);

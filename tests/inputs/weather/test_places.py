@@ -90,7 +90,12 @@ def test_distances_agree_with_a_published_one():
 
 @pytest.mark.parametrize(
     ("place", "altitude_m", "zone_h"),
-    [("Nairobi", 1700, 3), ("Kathmandu", 1350, 5.75), ("La Paz, BO", 3700, -4), ("Broken Hill, AU", 310, 9.5)],
+    [
+        ("Nairobi", 1700, 3),
+        ("Kathmandu", 1350, 5.75),
+        ("La Paz, BO", 3700, -4),
+        ("Broken Hill, AU", 310, 9.5),
+    ],
 )
 def test_a_town_gives_its_altitude_and_its_standard_time(place, altitude_m, zone_h):
     weather = case_at(place=place).weather

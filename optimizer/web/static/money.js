@@ -1,0 +1,67 @@
+// The case's currency, its exchange rates, and the offer to convert the sums that were typed in another.
+import { bullets, button, el, folded, live, row } from "./dom.js";
+import { currency, field } from "./fields.js";
+import { ask } from "./server.js";
+import { app, dropIfEmpty, get, listAt, NOTES, replace, save, set } from "./store.js";
+
+const RATES = ["catalogue", "exchange_rates"],
+  WAITING = [NOTES, "unconverted"];
+
+/** @param {string} code */
+const rateField = (code) =>
+  field("catalogue.rate", {
+    path: [...RATES, code],
+    label: code === "USD" ? "One US dollar buys" : `One ${code} buys`,
+    onchange: () => dropIfEmpty(RATES),
+  });
+
+/** A box for each rate that the case has or lacks. One that has been shown stays, so that it can be typed in. */
+export function rateFields() {
+  const seen = new Set();
+  const codes = () => {
+    const lacking = app.checked.faults
+      .filter(({ key }) => key.startsWith("catalogue.exchange_rates."))
+      .map(({ key }) => key.split(".")[2]);
+    for (const code of ["USD", ...Object.keys(get(RATES) ?? {}), ...lacking]) seen.add(code);
+    return [...seen].filter(
+      (code) => ![currency().toUpperCase(), get([...WAITING, "currency"])].includes(code),
+    );
+  };
+  return live(codes, (found) => found.map(rateField), { class: "contents" });
+}
+
+async function convert() {
+  replace((await save().then(() => ask("convert", { case: app.file }))).document);
+}
+
+/** It stands on each step that shows money, until the user has said what the old sums are to mean. */
+export function conversionOffer() {
+  const waiting = () => [
+    get([...WAITING, "currency"]),
+    currency(),
+    listAt([...WAITING, "sums"]),
+    listAt([...WAITING, "lists"]),
+  ];
+  return live(waiting, ([old, now, sums, lists]) => {
+    /** @type {string[]} */
+    const lines = [
+      ...sums.map((/** @type {any} */ each) => `${each?.label}: ${each?.value}`),
+      ...lists.map((/** @type {string} */ name) => `The prices in ${name}, unless it names their currency`),
+    ];
+    return (
+      old &&
+      el(
+        "div",
+        { class: "alarm", id: "conversion" },
+        el("strong", {}, `The case was in ${old}, and is now in ${now}.`),
+        ` Until you convert them, the sums that you gave in ${old} are read as ${now}.`,
+        lines.length > 0 && folded(`The sums (${lines.length})`, bullets(lines)),
+        el("div", { class: "fields" }, rateField(old)),
+        row(
+          button(`Convert them to ${now}`, convert, { class: "primary" }),
+          button(`They are in ${now} already`, () => set(WAITING, undefined)),
+        ),
+      )
+    );
+  });
+}
