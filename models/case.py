@@ -83,8 +83,25 @@ class Case:
     @cached_property
     def grid(self) -> Supply | None:
         """None too for one that is never on."""
-        found = self.settings.grid and supply(self.settings.grid, self.files.grid_on)
-        return found if found and found.on.any() else None
+        settings, compared = self.settings.grid, self.settings.economics.grid
+        if settings is None:
+            return None
+        if (
+            compared and "demand_charge" not in settings.model_fields_set
+        ):  # the yardstick must not pay it alone
+            settings = settings.model_copy(update={"demand_charge": compared.demand_charge})
+        found = supply(settings, self.demand, self.files.grid_on)
+        return found if found.on.any() else None
+
+    @property
+    def uses_surplus(self) -> bool:
+        """Whether sun that the bank cannot take may go to non-essential loads or to the grid."""
+        return self.demand.has_nonessential or bool(self.grid and self.grid.max_export_kw)
+
+    @cached_property
+    def grid_rise(self) -> Floats:
+        """Of its charges over inflation, in years 0 to N."""
+        return self.timeline.rise(self.settings.grid.escalation_rate if self.settings.grid else 0)
 
     @property
     def code(self) -> Code:

@@ -107,12 +107,17 @@ def _cycles(case: Case, wanted: DesignSettings, starts: list[float]) -> Iterator
 
 def reserves(case: Case, wanted: DesignSettings) -> list[float]:
     """The levels at which the grid may take over from the bank. None acts below the bank's minimum charge."""
-    if case.grid is None or wanted.grid_mode == "none":
+    if case.grid is None or wanted.is_off_grid:
         return []
     if wanted.grid_mode == "grid_first" or wanted.grid_reserve is not None:
         return [GRID_FIRST if wanted.grid_reserve is None else wanted.grid_reserve]
     levels = sorted(set(case.grid.settings.reserves))
     return [level for level in levels if level < GRID_FIRST or wanted.grid_mode is None] or [0.0]
+
+
+def stays_on_grid(case: Case, wanted: DesignSettings) -> bool:
+    """Leaving the grid would shed the non-essential loads for good, and pass that off as a saving."""
+    return needs_grid(wanted) or (case.demand.has_nonessential and bool(reserves(case, wanted)))
 
 
 def needs_grid(wanted: DesignSettings) -> bool:

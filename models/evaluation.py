@@ -72,9 +72,32 @@ class Evaluation:
 
     @property
     def yearly_grid_bill(self) -> Floats:
+        """All its charges, at today's prices and before any income from export."""
         grid = self.case.settings.grid
         fixed = grid.fixed_charge_per_year if grid and self.design.on_grid else 0
-        return self.yearly(dispatch.GRID_MONEY) + fixed
+        energy = self.yearly(dispatch.GRID_MONEY) + self._nonessential_bought(dispatch.SUN_FED_MONEY)
+        return energy + self.yearly(dispatch.DEMAND_MONEY) + fixed
+
+    @property
+    def yearly_grid_kwh(self) -> Floats:
+        return self.yearly(dispatch.GRID_KWH) + self._nonessential_bought(dispatch.SUN_FED_KWH)
+
+    def _nonessential_bought(self, sun_fed: int) -> Floats | float:
+        """What those loads draw while the grid is on, less what the sun gives them: in kWh, or in money."""
+        grid, demand = self.case.grid, self.case.demand
+        if not (grid and self.design.on_grid and demand.has_nonessential):
+            return 0
+        weights = grid.on * (grid.price if sun_fed == dispatch.SUN_FED_MONEY else 1)
+        return demand.yearly(grid.nonessential_kw @ weights) - self.yearly(sun_fed)
+
+    @property
+    def yearly_served_kwh(self) -> Floats:
+        essential_kwh = np.maximum(self.case.demand.yearly_kwh - self.yearly(dispatch.UNMET_KWH), 0)
+        return (
+            essential_kwh
+            + self._nonessential_bought(dispatch.SUN_FED_KWH)
+            + self.yearly(dispatch.SUN_FED_KWH)
+        )
 
     @cached_property
     def circuits(self) -> list[Circuit]:
@@ -108,9 +131,9 @@ class Evaluation:
 
     @cached_property
     def flows(self) -> CashFlows:
-        served_kwh = np.maximum(self.case.demand.yearly_kwh - self.yearly(dispatch.UNMET_KWH), 0)
+        grid_bill = self.yearly_grid_bill * self.case.grid_rise[1:] - self.yearly(dispatch.EXPORT_MONEY)
         fuel = self.design.genset.generator.fuel if self.design.genset else "diesel"
-        timeline, fuel_l, grid_bill = self.case.timeline, self.yearly_fuel_l, self.yearly_grid_bill
+        timeline, fuel_l, served_kwh = self.case.timeline, self.yearly_fuel_l, self.yearly_served_kwh
         fitted, value = bill.fittings_outlay(self.case, self.circuits).items(), self.value_per_kwh
         return cash_flows(timeline, self.assets, fuel_l, served_kwh, value, fuel, grid_bill, fitted)
 

@@ -65,6 +65,7 @@ class InverterFigures(Columns):
     own_pv_kw: Column  # the most that their PV inputs give
     input_kw: Column  # the most that is taken from a generator
     grid_kw: Column  # the most that is taken from the grid; 0 off it
+    surplus_kw: Column  # their rating, where they can pass surplus sun to the grid or to non-essential loads
     one_input: Column  # 1 where the grid shares its input, and so its limit, with a generator
     generator_outlay: Column  # for the switchgear that they need only beside a generator
     least_generator_kw: Column
@@ -240,7 +241,13 @@ def set_figures(case: Case, units: Inverters | None, on_grid: bool) -> dict[str,
         "generator_outlay": case.fittings.outlay(pieces.beside_generator(case, units)),
         "efficiency": units.inverter.efficiency * (1 - wiring.battery_loss(case, units)),
         "grid_kw": wiring.grid_kw(case, units.inverter, units.count) if on_grid else 0,
+        "surplus_kw": found["inverter_kw"] * passes_surplus(case, units.inverter, on_grid),
     }
+
+
+def passes_surplus(case: Case, inverter: Inverter, on_grid: bool) -> bool:
+    """On the grid, the non-essential board is on the grid's side, which only some inverters may feed."""
+    return case.uses_surplus and inverter.may_export if on_grid else case.demand.has_nonessential
 
 
 def feed_figures(case: Case, feed: Feed) -> dict[str, float]:

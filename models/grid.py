@@ -1,35 +1,74 @@
-"""A weak grid: the hours in which it is on, and its price in each."""
+"""A weak grid: when it is on, its prices, and how its connection is shared."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from pvopt.models.equipment.generator import Gases
+from pvopt.models.loads.demand import Demand
+from pvopt.models.loads.series import runs
 from pvopt.models.loads.windows import minutes_within
 from pvopt.models.records import HOURS, Floats, Ints
 from pvopt.models.source_settings import GridSettings, Tariff
 
+INPUT_HEADROOM = 1.1  # of the connection that is kept for the essential peak, for the losses on its way
+
 
 class Supply(NamedTuple):
+    """Each series has the hours of one year, and is the same in every weather year."""
+
     settings: GridSettings
-    on: np.ndarray  # for each hour of the year, the same in every weather year
+    on: Floats  # the share of each hour
     price: Floats
+    export_price: Floats
+    max_kw: float  # for the essential loads and the charger
+    nonessential_kw: Floats  # by stage: what those loads draw while the grid is on
 
     @property
-    def max_kw(self) -> float:
-        return self.settings.max_kw or np.inf
+    def has_part_hours(self) -> bool:
+        return bool((self.on % 1).any())
+
+    @property
+    def max_export_kw(self) -> float:
+        settings = self.settings
+        limits = (each for each in (settings.max_export_kw, settings.max_kw) if each is not None)
+        return 0 if settings.export_price is None else min(limits, default=np.inf)
 
 
-def supply(settings: GridSettings, from_file: np.ndarray | None = None) -> Supply:
-    """An hour counts as on only if it is on throughout."""
+def supply(settings: GridSettings, demand: Demand, from_file: Floats | None = None) -> Supply:
+    """The inverters' input limit is set so that the connection has room for the non-essential loads."""
     if from_file is not None:
         on = from_file
     elif settings.available is not None:
-        on = np.resize(minutes_within(settings.available).reshape(24, 60).all(axis=1), HOURS)
+        on = np.resize(minutes_within(settings.available).reshape(24, 60).mean(axis=1), HOURS)
     else:
         hours = 24 if settings.hours_per_day is None else settings.hours_per_day
         on = with_random_outages(hours, settings.outage_hours, settings.seed)
-    return Supply(settings, on, hourly_prices(settings.price, settings))
+    max_kw, others_kw = settings.max_kw or np.inf, demand.nonessential_kw
+    if settings.max_kw and demand.has_nonessential:
+        max_kw = min(max(max_kw - float(others_kw.max()), INPUT_HEADROOM * demand.peak_kw), max_kw)
+        others_kw = np.minimum(others_kw, settings.max_kw - max_kw)
+    prices = hourly_prices(settings.price, settings), np.resize(np.array(settings.export_price or 0.0), HOURS)
+    return Supply(settings, np.asarray(on, float), *prices, max_kw, others_kw)
+
+
+def begins_off(on: Floats) -> np.ndarray:
+    """For each hour that is on in part: whether its cut comes first, as the end of one that began earlier."""
+    found = np.zeros(HOURS, bool)
+    for hour in np.flatnonzero((on > 0) & (on < 1)):
+        found[hour] = on[hour - 1] < 1 and not found[hour - 1] and on[(hour + 1) % HOURS] >= on[hour - 1]
+    return found
+
+
+def outages(on: Floats) -> list[tuple[float, float]]:
+    """The start and the length of each, in hours from the start of the year."""
+    first = np.where(begins_off(on), 1 - on, on)
+    lengths = np.column_stack([first, 1 - first]).ravel()
+    is_off = np.column_stack([begins_off(on), ~begins_off(on)]).ravel()[lengths > 0]
+    edges = np.append(0, np.cumsum(lengths[lengths > 0]))
+    return [
+        (edges[at], round(edges[at + count] - edges[at], 6)) for at, count in zip(*runs(is_off), strict=True)
+    ]
 
 
 def hourly_prices(price: float | tuple[float, ...], tariff: Tariff) -> Floats:

@@ -1,13 +1,15 @@
 """What no installer would choose, although it passes every check. It is offered only where a case asks."""
 
+import math
 from collections.abc import Sequence
 
 from pvopt.models.case import Case
 from pvopt.models.columns import Column
 from pvopt.models.equipment import battery
-from pvopt.models.equipment.products import Battery
+from pvopt.models.equipment.products import Battery, Inverter
 
 THICKEST_BY_CHOICE_MM2 = 70  # few inverters' terminals take more, so no battery cable is upsized beyond it
+EXPORT_PEAKS, SMALL_EXPORT_KW = 3, 6  # with no limit given, exporting inverters stop at so many peaks or kW
 PWM_MATCH = 1.75  # a string's Vmp over the bus's voltage, at most: 36 cells to each 12 V
 
 
@@ -22,6 +24,16 @@ def usual_batteries(case: Case, fitting: Sequence[Battery], bus_v: float) -> lis
     wanted = {*case.settings.owned, case.settings.pin.battery}
     usual = [unit for unit in fitting if unit.name in wanted or not is_series_lithium(unit, bus_v)]
     return usual if usual and not case.system.series_lithium else list(fitting)
+
+
+def is_power_station(case: Case, inverter: Inverter, count: int) -> bool:
+    """Where export pays and has no limit, the largest plant in the catalogue would win, whatever the load."""
+    pin, unlimited = case.settings.pin, bool(case.grid and case.grid.max_export_kw == math.inf)
+    asked = pin.inverters or ((pin.inverter or inverter.name in case.settings.owned) and count == 1)
+    most_kw = max(
+        EXPORT_PEAKS * (case.load.whole or case.load).peak_kw, SMALL_EXPORT_KW, 2 * case.demand.peak_kw
+    )
+    return unlimited and inverter.may_export and not asked and count * inverter.power_w / 1000 > most_kw
 
 
 def suits_pwm(string_vmp_v: Column, bus_v: float) -> Column:

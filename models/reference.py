@@ -15,7 +15,6 @@ from pvopt.models.equipment.products import Generator
 from pvopt.models.evaluation import Evaluation, Reference, run_all
 from pvopt.models.grid import gases_per_kwh, hourly_prices
 from pvopt.models.loads.load import NO_PART, WHOLE
-from pvopt.models.operation import dispatch
 from pvopt.models.operation.lanes import LANES
 from pvopt.models.records import MONTH_OF_HOUR, Floats
 from pvopt.models.settings import DesignSettings, Grid, Requirements
@@ -111,7 +110,7 @@ def emitted(run: Evaluation) -> Gases:
     if genset:
         found = GASES_PER_LITRE[genset.generator.fuel].times(float(run.yearly_fuel_l.mean()))
     if grid:
-        found = found.plus(gases_per_kwh(grid.settings).times(float(run.yearly(dispatch.GRID_KWH).mean())))
+        found = found.plus(gases_per_kwh(grid.settings).times(float(run.yearly_grid_kwh.mean())))
     return found
 
 
@@ -133,7 +132,9 @@ def is_unlikely(run: Evaluation) -> bool:
 
 def spent_reference(case: Case, per_year: float) -> Reference:
     """What the owner pays for the first year's load. It rises with inflation, and with the load."""
-    return Reference(per_year / case.demand.kwh[0], None)
+    grid = case.grid
+    nonessential_kwh = grid.nonessential_kw[0] @ grid.on if grid else 0
+    return Reference(per_year / (case.demand.kwh[0] + nonessential_kwh), None)
 
 
 def fuelled_reference(case: Case, design: Design | None) -> Reference | None:
@@ -170,4 +171,8 @@ def grid_reference(case: Case) -> Reference | None:
         unsaid = set(Tariff.model_fields) - grid.model_fields_set
         unset = {name: getattr(connection, name) for name in unsaid}
         grid = grid.model_copy(update=unset | {"price": price})
-    return Reference(grid_bill(grid, case.demand.hourly_kw[0]) / case.demand.kwh[0], gases_per_kwh(grid))
+    demand, timeline = case.demand, case.timeline
+    per_kwh = grid_bill(grid, demand.hourly_kw[0] + demand.nonessential_kw[0]) / demand.whole_kwh[0]
+    weights = demand.yearly_whole_kwh * (timeline.prices * timeline.discount)[1:]
+    rise = float(np.average(timeline.rise(grid.escalation_rate)[1:], weights=weights))
+    return Reference(per_kwh * rise, gases_per_kwh(grid))

@@ -21,6 +21,16 @@ class ApplianceRow(TypedDict):
     hours: float  # switched on, on a day that it is used
     daily_kwh: float  # of them all, on such a day
     every_day: bool
+    essential: NotRequired[bool]
+
+
+class EssentialLoad(TypedDict):
+    """The part of the load that the system must carry. The keys are those of `Inputs`."""
+
+    load_kwh: float
+    peak_kw: float
+    surge_kw: float
+    ac_peak_kw: float
 
 
 class Inputs(TypedDict):
@@ -34,6 +44,7 @@ class Inputs(TypedDict):
     dc_peak_kw: float
     ac_peak_kw: float
     last_year_load_kwh: float
+    essential: NotRequired[EssentialLoad | None]  # where some of the load is not
     latitude: float | None
     longitude: float | None
     altitude_m: float
@@ -123,6 +134,7 @@ class Details(TypedDict, total=False):
     controller_kind: str
     controller_kw: float
     string_inputs: list[StringInput]
+    export_kw: float  # the most that is sent to the grid
     grid_kw: float
     existing_array: Figures
     unused_owned: dict[str, int]
@@ -250,6 +262,8 @@ class Energy(Year, total=False):
     """It also has the year's sum of each column of `months`."""
 
     served_kwh: float
+    shed_kwh: float  # of the non-essential loads
+    exported_kwh: float
     unmet_fraction: float
     renewable_fraction: float
     battery_cycles: float
@@ -257,12 +271,26 @@ class Energy(Year, total=False):
     worst_year: WorstYear
 
 
+class OtherOutages(TypedDict):
+    """The design under other random outages, in its worst project year."""
+
+    draws: int
+    failed: int  # draws in which more load goes unmet than the case allows
+    most_unmet_hours: int
+    least_lifecycle_cost: float
+    most_lifecycle_cost: float
+
+
 class GridSection(TypedDict):
     hours_on_per_day: float
     outage_hours: float
     outage_hours_covered: float
-    longest_outage_hours: int
-    longest_outage_survived_hours: int
+    longest_outage_hours: float
+    longest_outage_survived_hours: float
+    export_income: NotRequired[float]
+    demand_charge: NotRequired[float]  # it is part of the bill
+    demand_charge_today: NotRequired[float]
+    other_outages: NotRequired["OtherOutages | None"]
     bill: float
     bill_today: float
     bill_saved: float

@@ -51,7 +51,6 @@ class Grid(Tariff):
     """A grid supply to compare with. What is not given comes from [grid], where the case has one."""
 
     price: Money | None = None  # a kWh, off-peak
-    demand_charge: Money = 0  # a kW of each month's peak
     share: Share = 0.5  # of the load, in a mixed supply
 
 
@@ -175,6 +174,12 @@ class DesignSettings(Record):
     pv_kwp: NonNegative | None = None
     battery_kwh: NonNegative | None = None
     generator_kw: NonNegative | None = None
+
+    @property
+    def is_off_grid(self) -> bool:
+        """TOML has no null, so a result's design that is pasted in says this by having no grid_mode."""
+        is_pasted = None not in (self.pv_kwp, self.battery_kwh, self.generator_kw)
+        return self.grid_mode == NONE or (is_pasted and self.grid_mode is None and self.grid_reserve is None)
 
 
 class Settings(Record):

@@ -11,6 +11,7 @@ Window = Annotated[str, AfterValidator(checked_window)]
 Windows = Annotated[
     tuple[Window, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
 ]
+Prices = Money | Annotated[tuple[Money, ...], Field(min_length=24, max_length=24)]  # a kWh, by the hour
 Speed = Annotated[float, Field(ge=0, le=30)]
 
 
@@ -19,6 +20,8 @@ class Tariff(Record):
 
     peak_price: Money | None = None
     peak_hours: tuple[Annotated[int, Field(ge=0, le=23)], ...] = (18, 19, 20, 21)
+    demand_charge: Money = 0  # a kW of each month's peak
+    escalation_rate: Annotated[float, Field(ge=-0.5, lt=1)] = 0  # of all the charges, on top of inflation
     co2_kg_per_kwh: NonNegative = 0.473
     ch4_kg_per_kwh: NonNegative = 0.000014
     n2o_kg_per_kwh: NonNegative = 0.000002
@@ -31,9 +34,11 @@ class SeriesFile(Record):
 
 
 class GridSettings(Tariff, SeriesFile):
-    """A connection that is on for some hours. Nothing is exported."""
+    """A connection that is on for some hours."""
 
-    price: Money | Annotated[tuple[Money, ...], Field(min_length=24, max_length=24)]  # a kWh, by the hour
+    price: Prices
+    export_price: Prices | None = None  # without one, nothing is exported
+    max_export_kw: NonNegative | None = None
     fixed_charge_per_year: Money = 0
     max_kw: Positive | None = None
     available: Windows | None = None

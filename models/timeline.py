@@ -27,10 +27,15 @@ class Timeline:
         if capm:
             self.discount_rate = capm_rate(capm.risk_free_rate, capm.beta, capm.market_premium)
         year = np.arange(self.years + 1.0)
-        risen = np.maximum(year - (economics.inflation_from_year - 1), 0)
+        self._risen = np.maximum(year - (economics.inflation_from_year - 1), 0)
         self.discount = (1 + self.discount_rate) ** -year
-        self.prices = (1 + economics.inflation_rate) ** risen
-        self.fuel_rise = (1 + economics.fuel_escalation_rate) ** risen
+        self.prices, self.fuel_rise = map(
+            self.rise, (economics.inflation_rate, economics.fuel_escalation_rate)
+        )
+
+    def rise(self, rate: float) -> Floats:
+        """The index of a price that rises at this rate."""
+        return np.asarray((1 + rate) ** self._risen)
 
     def price_per_l(self, fuel: Fuel) -> float:
         """Delivered, in today's money."""

@@ -18,7 +18,7 @@ from pvopt.models.baselines.rule import ArrayNeed, Rule
 from pvopt.models.case import Case
 from pvopt.models.equipment import battery
 from pvopt.models.equipment.products import Battery, Generator, Module, Product
-from pvopt.models.loads.series import runs
+from pvopt.models.grid import outages
 from pvopt.models.records import DAYS_IN_MONTH, Floats
 from pvopt.models.sun.site import Orientation
 
@@ -43,11 +43,9 @@ def usable_wh(daily_wh: float, days: float, factors: TradeSettings = GUIDE) -> f
 
 def _longest_outage_wh(case: Case) -> float:
     assert case.grid
-    load_kw, outages = (
-        case.demand.hourly_kw[np.argmax(case.demand.kwh)],
-        zip(*runs(~case.grid.on), strict=True),
-    )
-    return 1000 * max((float(load_kw[first:][:hours].sum()) for first, hours in outages), default=0)
+    used_kwh = np.append(0, np.cumsum(case.demand.hourly_kw[np.argmax(case.demand.kwh)]))
+    spans = np.reshape([(start, start + hours) for start, hours in outages(case.grid.on)], (-1, 2))
+    return 1000 * float(np.diff(np.interp(spans, np.arange(len(used_kwh)), used_kwh)).max(initial=0))
 
 
 class _WorstMonthBrief(Brief):

@@ -126,6 +126,7 @@ class Inverter(Product):
     )
     ac_inputs: Annotated[int, Field(ge=1, le=2)] = 1  # with 2, the grid and a generator each have their own
     grid_tie_only: bool = False  # it can only follow a grid, and makes no supply of its own
+    may_export: bool = False  # it is approved to run in parallel with the grid, and to send power back to it
     # With any MPPT inputs, it is an all-in-one. The seven fields after their number are for each input.
     mppts: Annotated[int, Field(ge=0, le=50)] = 0
     strings_per_mppt: Count = 1

@@ -40,6 +40,7 @@ class Demand:
         self.costed, self.stage_years = len(costed), np.array([*costed, *hardest])
         self.hourly_kw = np.array([yearly_kw[year - 1] for year in self.stage_years])
         self.hourly_kw[self.costed :] *= 1 + margin
+        self._add_nonessential(load, years, margin)
         self.kwh, self.heaviest_hour_kw = self.hourly_kw.sum(axis=1), float(self.hourly_kw.max())
         self.monthly_kwh = np.array([monthly_sums(kw) for kw in self.hourly_kw])
         only_year = np.sign(np.arange(len(self.kwh), dtype=float))
@@ -53,6 +54,15 @@ class Demand:
         self.ac, self.dc = self._side(load.ac), self._side(load.dc)
         heaviest = np.unravel_index((self.monthly_kwh / DAYS_IN_MONTH).argmax(), self.monthly_kwh.shape)
         self.design_day_dc_kwh = float((self.dc.monthly_kwh / DAYS_IN_MONTH)[heaviest])
+
+    def _add_nonessential(self, load: Load, years: int, margin: float) -> None:
+        """Every other figure is that of the essential load alone."""
+        whole, self.has_nonessential = load.whole or load, load.whole is not None
+        whole_kw = np.array([whole.year_kw(year) for year in self.stage_years])
+        whole_kw[self.costed :] *= 1 + margin
+        self.nonessential_kw, self.whole_kwh = np.maximum(whole_kw - self.hourly_kw, 0), whole_kw.sum(axis=1)
+        own = (whole.year_kw(year).sum() for year in range(1, years + 1))
+        self.yearly_whole_kwh = np.array([*own]) if load.whole else self.yearly_kwh
 
     def _side(self, part: Part) -> Side:
         hourly_kw = self.hourly_kw * part.hourly

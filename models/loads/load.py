@@ -22,6 +22,7 @@ class Appliance(Record):
     duty: PositiveShare = 1
     surge: Annotated[float, Field(ge=1, le=12)] = 1  # starting power over running power
     dc: bool | None = None  # served at the bus; default: as the whole load
+    essential: bool = True  # false: it needs no backup, and runs only on the grid or on surplus sun
 
 
 class LoadSettings(Record):
@@ -49,6 +50,7 @@ class LoadSettings(Record):
     peak_kw: Positive | None = None  # like surge_kw, before the multiplier
     surge_kw: Positive | None = None
     dc: bool = False  # served at the bus, with no inverter
+    essential_fraction: PositiveShare = 1  # of the load in every hour; the rest needs no backup
 
 
 class Part(NamedTuple):
@@ -64,7 +66,10 @@ WHOLE, NO_PART = Part(1.0, 1, 1), Part(0.0, 0, 0)
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """Hourly mean power on the weather's clock, the multiplier included."""
+    """Hourly mean power on the weather's clock, the multiplier included.
+
+    This is the load that the system must carry. Where the case has non-essential loads too, `whole` has both.
+    """
 
     hourly_kw: Floats  # one row of 8,760 hours, or a row per project year; the last row goes on
     peak_kw: float  # in the first year: the most that runs at once, never under the highest hour
@@ -76,6 +81,7 @@ class Load:
     warnings: tuple[str, ...] = ()
     ac: Part = WHOLE
     dc: Part = NO_PART
+    whole: "Load | None" = None
 
     def year_kw(self, year: int) -> Floats:
         """The hours of a project year, counted from 1."""
@@ -91,4 +97,7 @@ def many_houses(load: Load, multiplier: float, coincidence: float = 1) -> Load:
         each.model_copy(update={"quantity": each.quantity * multiplier}) for each in load.appliances
     )
     surge_kw = peak_kw + (load.surge_kw - load.peak_kw)
-    return replace(load, hourly_kw=hourly_kw, peak_kw=peak_kw, surge_kw=surge_kw, appliances=every)
+    whole = load.whole and many_houses(load.whole, multiplier, coincidence)
+    return replace(
+        load, hourly_kw=hourly_kw, peak_kw=peak_kw, surge_kw=surge_kw, appliances=every, whole=whole
+    )

@@ -1,23 +1,27 @@
 """The hourly simulator: plants through their weather years, under a controller that inverters offer."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pvopt.models.case import Case, per_case
+from pvopt.models.figures import UNLIMITED_KW
+from pvopt.models.grid import begins_off
 from pvopt.models.operation import hour
 from pvopt.models.operation.hour import BLOCK, FIELDS, FIGURES, STATE, SUMS, TINY, TRACE
 from pvopt.models.operation.lanes import LANES
 from pvopt.models.operation.threads import shared
-from pvopt.models.records import HOURS, Floats, Ints
+from pvopt.models.records import HOURS, MONTH_OF_HOUR, Floats, Ints
 from pvopt.models.room import Climate, climate
 
 PLANT = np.dtype([(name, np.float64) for name in FIGURES])
-# Totals. The first eight are for the mean weather year, and the next four for the worst.
+# Totals. These are for the mean weather year. The grid's leave out what the non-essential loads draw.
 GENERATOR_KWH, RUN_HOURS, STARTS, UNMET_KWH, DRAWN_KWH, OVERDUE_DAYS, GRID_KWH, GRID_MONEY = range(8)
-WORST_UNMET_KWH, WORST_HOURS, WORST_DAY_KWH, WORST_FOSSIL_SHARE = range(8, 12)  # the grid counts as fossil
-ILL_TIMED_UNMET_KWH, TOTALS = 12, 13  # only `simulate_with_worst_timing` fills it
+SUN_FED_KWH, SUN_FED_MONEY, EXPORTED_KWH, EXPORT_MONEY, DEMAND_MONEY = range(8, 13)
+# These are for the worst. The grid counts as fossil.
+WORST_UNMET_KWH, WORST_HOURS, WORST_DAY_KWH, WORST_FOSSIL_SHARE = range(13, 17)
+ILL_TIMED_UNMET_KWH, TOTALS = 17, 18  # only `simulate_with_worst_timing` fills it
 ATTEMPTS = 12  # to close a year. The last, from an empty bank, is seldom reached and may begin in the dark.
 WARM_UP_HOURS = 7 * 24
 
@@ -30,7 +34,7 @@ _STORED, _NO_TRACE = _AT["stored_kwh"], np.zeros((0, len(TRACE)))
 class Conditions(NamedTuple):
     """What all the plants of a case must live through."""
 
-    hourly: Floats  # by stage, row of HOURLY, and hour
+    hourly: Floats  # by stage, row of HOURLY or of DETAILED, and hour
     climate: Climate
 
     @property
@@ -47,9 +51,21 @@ class Conditions(NamedTuple):
 
 @per_case
 def conditions(case: Case) -> Conditions:
-    grid = (case.grid.on, case.grid.price) if case.grid else (0, 0)
-    rows = np.broadcast_arrays(case.demand.ac.hourly_kw, case.demand.dc.hourly_kw, *grid)
-    return Conditions(np.stack(rows, axis=1), climate(case))
+    grid, demand = case.grid, case.demand
+    rows = [demand.ac.hourly_kw, demand.dc.hourly_kw, *((grid.on, grid.price) if grid else (0, 0))]
+    if case.uses_surplus or (grid and (grid.settings.demand_charge or grid.has_part_hours)):
+        rows += _details(case)
+    return Conditions(np.stack(np.broadcast_arrays(*rows), axis=1), climate(case))
+
+
+def _details(case: Case) -> list[Any]:
+    """The rows that DETAILED has beyond HOURLY."""
+    grid, nonessential_kw = case.grid, case.demand.nonessential_kw
+    if grid is None:
+        return [0, nonessential_kw, 0, 0, 0, 0]
+    charges = grid.settings.demand_charge * (np.diff(MONTH_OF_HOUR, append=0) != 0)
+    export = min(grid.max_export_kw, UNLIMITED_KW), grid.export_price
+    return [begins_off(grid.on), nonessential_kw, grid.nonessential_kw, *export, charges]
 
 
 def simulate(plants: np.ndarray, profile_ids: Ints, profiles: Floats, under: Conditions) -> Floats:
@@ -69,9 +85,16 @@ def simulate_stage(
     served_kwh = np.maximum(load_kw[:2].sum() - sums[..., UNMET_KWH], TINY)
     totals[:, :WORST_UNMET_KWH] = sums[..., :WORST_UNMET_KWH].mean(axis=0)
     totals[:, WORST_UNMET_KWH:WORST_FOSSIL_SHARE] = sums[..., [UNMET_KWH, RUN_HOURS, -1]].max(axis=0)
-    totals[:, WORST_FOSSIL_SHARE] = np.minimum(
-        (sums[..., GENERATOR_KWH] + sums[..., GRID_KWH]) / served_kwh, 1
-    ).max(axis=0)
+    fossil_kwh = sums[..., GENERATOR_KWH] + sums[..., GRID_KWH]
+    if len(load_kw) > len(hour.HOURLY):
+        on_grid, drawn_kwh, fed_kwh = (
+            plants["grid_kw"] > 0,
+            load_kw[2] @ load_kw[hour.ON_GRID],
+            sums[..., SUN_FED_KWH],
+        )
+        fossil_kwh += on_grid * (drawn_kwh - fed_kwh)
+        served_kwh += np.where(on_grid, drawn_kwh, fed_kwh)
+    totals[:, WORST_FOSSIL_SHARE] = np.minimum(fossil_kwh / served_kwh, 1).max(axis=0)
     return totals
 
 
@@ -174,7 +197,8 @@ def _advanced(
         days[..., first_hour // 24 : (first_hour + load_kw.shape[1]) // 24].copy(),
     )
     given = blocks, starts, np.ascontiguousarray(profiles), load_kw, days
-    shared(lambda *share: hour.run_days(*given, _aligned(hour.TABLE_ROWS, LANES), trace, *share), len(blocks))
+    run = hour.run_days if len(load_kw) == len(hour.HOURLY) else hour.run_detailed_days
+    shared(lambda *share: run(*given, _aligned(hour.TABLE_ROWS, LANES), trace, *share), len(blocks))
     return by_lane.reshape(-1, len(FIELDS))[: len(rows)]
 
 

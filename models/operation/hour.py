@@ -5,6 +5,9 @@ While the grid is on it takes the generator's place, and holds the bank at its r
 
 Plants are run in blocks, with a lane for each. An hour has no branches, only choices between two values,
 so the processor works on all the lanes at once.
+
+A second loop, which is slower, is for cases with non-essential loads, export, a demand charge, or cuts that
+last part of an hour. It runs such an hour as two steps. `step_h` is a step's length, and `per_h` its inverse.
 """
 
 from typing import Any, NamedTuple
@@ -59,6 +62,7 @@ FIGURES = (
     "setpoint",  # 0 follows the load
     "grid_kw",  # the most that is taken from it; 0 off the grid
     "reserve_soc",
+    "surplus_kw",  # the inverters' rating, where they can pass on what the bank cannot take
 )
 # Charges count from the bank's floor. The generator starts rather than let the charge fall below start_kwh.
 LEVELS = (
@@ -81,9 +85,14 @@ SUMS = (
     "overdue_days",
     "grid_kwh",
     "grid_money",
+    "sun_fed_kwh",  # to the non-essential loads
+    "sun_fed_money",  # which that spares the grid's bill
+    "exported_kwh",
+    "export_money",
+    "demand_money",
     "most_day_kwh",
 )
-FIELDS = (*FIGURES, *LEVELS, *STATE, *SUMS, "days_since_full")
+FIELDS = (*FIGURES, *LEVELS, *STATE, *SUMS, "days_since_full", "month_peak_kw")
 TODAY = (
     "usable_kwh",
     "start_kwh",
@@ -97,6 +106,17 @@ TODAY = (
 )
 BLOCK = (*FIELDS, *TODAY)
 HOURLY = ("ac_kw", "dc_kw", "grid_on", "grid_price")
+# For the second loop. The demand charge stands in the last hour of each month.
+DETAILED = (
+    *HOURLY,
+    "begins_off",
+    "nonessential_kw",
+    "nonessential_on_grid_kw",
+    "export_kw",
+    "export_price",
+    "demand_charge",
+)
+BEGINS_OFF, NONESSENTIAL, ON_GRID, EXPORT_KW, EXPORT_PRICE, DEMAND_CHARGE = range(len(HOURLY), len(DETAILED))
 TRACE = (
     "stored_kwh",
     "generator_kw",
@@ -107,6 +127,9 @@ TRACE = (
     "losses_kw",
     "usable_kwh",
     "grid_kw",
+    "run_hours",
+    "sun_fed_kw",
+    "exported_kw",
 )
 
 
@@ -126,13 +149,13 @@ class _Hour(NamedTuple):
 
 
 @inlined
-def _look(plant: Any, pv_kw: Lanes, load_kw: float, dc_load_kw: float, on: float) -> _Hour:
+def _look(plant: Any, pv_kw: Lanes, load_kw: float, dc_load_kw: float, on: float, per_h: float) -> _Hour:
     """`on` is 1 while the grid is."""
     live, per_stored = plant.grid_kw * on > 0, plant.charged_per_stored
-    gap_kwh = where(live, plant.reserve_kwh, plant.start_kwh) - plant.stored_kwh
-    holding_kw = greater(gap_kwh * per_stored, gap_kwh * plant.discharge_efficiency)
+    gap_kw = (where(live, plant.reserve_kwh, plant.start_kwh) - plant.stored_kwh) * per_h
+    holding_kw = greater(gap_kw * per_stored, gap_kw * plant.discharge_efficiency)
     holding_kw = lesser(greater(holding_kw, 0 - plant.discharge_kw), plant.accept_kw)
-    room_kw = lesser(plant.accept_kw, (plant.usable_kwh - plant.stored_kwh) * per_stored)
+    room_kw = lesser(plant.accept_kw, (plant.usable_kwh - plant.stored_kwh) * per_h * per_stored)
     ac_kw, dc_kw = load_kw * plant.load_factor, dc_load_kw * plant.dc_factor
     return _Hour(pv_kw, ac_kw, dc_kw, room_kw, holding_kw, live)
 
@@ -178,14 +201,13 @@ def _control(plant: Any, now: _Hour, allowed: Lanes) -> Lanes:
 
 
 @inlined
-def _balance(plant: Any, now: _Hour, generator_kw: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def _balance(plant: Any, now: _Hour, generator_kw: Lanes, per_h: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The power into the bank, the shortfall as AC, the power spilled, and the rest."""
     direct_kw, wanted_kw = lesser(generator_kw, now.ac_kw), plant.draw_kw + now.dc_kw
     taken_kw = lesser(plant.charger_kw, greater(now.room_kw + wanted_kw - now.pv_kw, 0))
     charger_kw = lesser((generator_kw - direct_kw) * plant.efficiency, taken_kw)
-    most_kw = (
-        now.pv_kw + lesser(plant.discharge_kw, plant.stored_kwh * plant.discharge_efficiency) + charger_kw
-    )
+    stored_kw = plant.stored_kwh * per_h * plant.discharge_efficiency
+    most_kw = now.pv_kw + lesser(plant.discharge_kw, stored_kw) + charger_kw
     drawn_kw = lesser(wanted_kw, most_kw)  # the idle draw first, and then the DC load
     inverted_kw = lesser(
         lesser(now.ac_kw - direct_kw, plant.inverter_kw), (most_kw - drawn_kw) * plant.efficiency
@@ -210,17 +232,17 @@ def _store(plant: Any, change_kwh: Lanes) -> None:
 
 
 @inlined
-def _tally(plant: Any, generator_kw: Lanes) -> None:
+def _tally(plant: Any, generator_kw: Lanes, step_h: float) -> None:
     """End a finished charge cycle, and add the generator's hour to the sums."""
     running = where(generator_kw > 0, 1, 0)
     plant.cycling = where(plant.stored_kwh < plant.stop_kwh, lesser(running, plant.cycling), 0)
     plant.due = where(plant.stored_kwh < FULL * plant.usable_kwh, plant.due, 0)
     started = greater(running - plant.running, 0)
-    plant.hours_owed = running * greater(plant.hours_owed + started * plant.min_run_hours - 1, 0)
+    plant.hours_owed = running * greater(plant.hours_owed + started * plant.min_run_hours - step_h, 0)
     plant.starts += started
     plant.running = running
-    plant.run_hours += running
-    plant.day_kwh += generator_kw
+    plant.run_hours += running * step_h
+    plant.day_kwh += generator_kw * step_h
 
 
 @inlined
@@ -247,43 +269,159 @@ def _end_day(plant: Any) -> None:
     plant.overdue_days += where(plant.days_since_full > plant.full_charge_days, 1, 0)
 
 
+class _Step(NamedTuple):
+    grid_kw: Lanes
+    generator_kw: Lanes
+    bank_kw: Lanes
+    short_kw: Lanes
+    spilled_kw: Lanes
+    rest_kw: Lanes
+
+
+@inlined
+def _step(plant: Any, now: _Hour, allowed: Lanes, step_h: float, per_h: float) -> _Step:
+    output_kw = _control(plant, now, allowed)
+    bank_kw, short_kw, spilled_kw, rest_kw = _balance(plant, now, output_kw, per_h)
+    grid_kw, generator_kw = where(now.live, output_kw, 0), where(now.live, 0, output_kw)
+    _store(plant, _change_kwh(plant, bank_kw) * step_h)
+    _tally(plant, generator_kw, step_h)
+    plant.short_kwh += short_kw * step_h
+    return _Step(grid_kw, generator_kw, bank_kw, short_kw, spilled_kw, rest_kw)
+
+
+@inlined
+def _trace(line: Floats, plant: Any, step: _Step, load_kw: float, step_h: float) -> None:
+    """Adds the first lane's step to its hour's line, by TRACE."""
+    unmet_kw = first(step.short_kw) / first(plant.load_factor)
+    line[0], line[7] = first(plant.stored_kwh), first(plant.usable_kwh)
+    line[1] += step_h * first(step.generator_kw)
+    line[2] += step_h * unmet_kw
+    line[3] += step_h * first(step.spilled_kw)
+    line[4] += step_h * first(greater(step.bank_kw, 0))
+    line[5] += step_h * first(greater(0 - step.bank_kw, 0))
+    line[6] += step_h * (first(step.rest_kw) - (load_kw - unmet_kw))
+    line[8] += step_h * first(step.grid_kw)
+    line[9] += step_h * first(plant.running)
+
+
+@inlined
+def _sun_kw(plant: Any, tables: Floats, hour: int, has_other: bool) -> Lanes:
+    pv_kw = lesser(plant.pv_kw * row(tables, SUN + hour), plant.clip_kw)
+    if has_other:
+        pv_kw += where(plant.other_profile > 0, row(tables, OTHER + hour), 0)
+    return pv_kw
+
+
 @inlined
 def _day(
     plant: Any, tables: Floats, load_kw: Floats, first_hour: int, trace: Floats, has_other: bool
 ) -> None:
-    """Where `trace` has rows, each hour of the first lane goes into one, by TRACE."""
+    """Where `trace` has rows, each hour of the first lane goes into one."""
     _begin_day(plant, tables)
     going_on = anywhere(plant.cycling + plant.hours_owed + plant.due + plant.running > 0)
     for hour in range(24):
         at = np.uint64(first_hour + hour)  # unsigned: no test for a negative index
-        pv_kw = lesser(plant.pv_kw * row(tables, SUN + hour), plant.clip_kw)
-        if has_other:
-            pv_kw += where(plant.other_profile > 0, row(tables, OTHER + hour), 0)
+        pv_kw = _sun_kw(plant, tables, hour, has_other)
         ac_kw, dc_kw, on = load_kw[0, at], load_kw[1, at], load_kw[2, at]
         if not (going_on or len(trace)) and _coast(plant, pv_kw, ac_kw, dc_kw, on):
             continue
-        now = _look(plant, pv_kw, ac_kw, dc_kw, on)
-        output_kw = _control(plant, now, row(tables, ALLOWED + hour))
-        bank_kw, short_kw, spilled_kw, rest_kw = _balance(plant, now, output_kw)
-        grid_kw, generator_kw = where(now.live, output_kw, 0), where(now.live, 0, output_kw)
-        _store(plant, _change_kwh(plant, bank_kw))
-        _tally(plant, generator_kw)
-        plant.short_kwh += short_kw
+        step = _step(plant, _look(plant, pv_kw, ac_kw, dc_kw, on, 1.0), row(tables, ALLOWED + hour), 1.0, 1.0)
         if load_kw[2, at]:
-            plant.grid_kwh += grid_kw
-            plant.grid_money += load_kw[3, at] * grid_kw
+            plant.grid_kwh += step.grid_kw
+            plant.grid_money += load_kw[3, at] * step.grid_kw
         going_on = anywhere(plant.due + plant.running > 0)
         if len(trace):
-            unmet_kw = first(short_kw) / first(plant.load_factor)
-            trace[at, 0], trace[at, 1], trace[at, 2] = first(plant.stored_kwh), first(generator_kw), unmet_kw
-            trace[at, 3], trace[at, 4], trace[at, 5] = (
-                first(spilled_kw),
-                first(greater(bank_kw, 0)),
-                first(greater(0 - bank_kw, 0)),
-            )
-            trace[at, 6] = first(rest_kw) - (load_kw[0, at] + load_kw[1, at] - unmet_kw)
-            trace[at, 7], trace[at, 8] = first(plant.usable_kwh), first(grid_kw)
+            _trace(trace[at], plant, step, ac_kw + dc_kw, 1.0)
     _end_day(plant)
+
+
+@inlined
+def _surplus(plant: Any, now: _Hour, step: _Step, given: Floats) -> tuple[Lanes, Lanes]:
+    """What the non-essential loads and then the grid take, as AC, of the sun that would be spilled.
+
+    On the grid, none is passed on in an outage. Off the grid, none is while the generator runs.
+    """
+    free_kw = (now.pv_kw - plant.draw_kw - now.dc_kw) * plant.efficiency - now.ac_kw
+    spare_kw = lesser(lesser(step.spilled_kw * plant.efficiency, free_kw), plant.surplus_kw - now.ac_kw)
+    spare_kw = greater(spare_kw, 0)
+    off_grid_kw = where(plant.grid_kw + step.generator_kw > 0, 0, given[NONESSENTIAL])
+    fed_kw = lesser(spare_kw, where(now.live, given[ON_GRID], off_grid_kw))
+    return fed_kw, lesser(spare_kw - fed_kw, where(now.live, given[EXPORT_KW], 0))
+
+
+@inlined
+def _detailed_step(
+    plant: Any, pv_kw: Lanes, allowed: Lanes, given: Floats, on: float, step_h: float, trace: Floats
+) -> None:
+    """`given` has this hour's figures, by DETAILED, and `trace` its line or none."""
+    now = _look(plant, pv_kw, given[0], given[1], on, 1 / step_h)
+    step = _step(plant, now, allowed, step_h, 1 / step_h)
+    fed_kw, exported_kw = _surplus(plant, now, step, given)
+    plant.grid_kwh += step_h * step.grid_kw
+    plant.grid_money += step_h * given[3] * step.grid_kw
+    plant.sun_fed_kwh += step_h * fed_kw
+    plant.sun_fed_money += where(now.live, step_h * given[3] * fed_kw, 0)
+    plant.exported_kwh += step_h * exported_kw
+    plant.export_money += step_h * given[EXPORT_PRICE] * exported_kw
+    drawn_kw = where(now.live, step.grid_kw + given[ON_GRID] - fed_kw, 0)
+    plant.month_peak_kw = greater(plant.month_peak_kw, drawn_kw)
+    for line in trace:
+        _trace(line, plant, step, given[0] + given[1], step_h)
+        passed_kwh = step_h * first(fed_kw + exported_kw)
+        line[3] -= passed_kwh * first(plant.bus_per_ac)
+        line[6] += passed_kwh * (first(plant.bus_per_ac) - 1)
+        line[10] += step_h * first(fed_kw)
+        line[11] += step_h * first(exported_kw)
+
+
+@inlined
+def _detailed_day(
+    plant: Any, tables: Floats, load_kw: Floats, first_hour: int, trace: Floats, has_other: bool
+) -> None:
+    _begin_day(plant, tables)
+    for hour in range(24):
+        at = first_hour + hour
+        pv_kw, given = _sun_kw(plant, tables, hour, has_other), load_kw[:, at]
+        is_busy = len(trace) or anywhere(plant.cycling + plant.hours_owed + plant.due + plant.running > 0)
+        # A plain hour has no peak to pay for, and no surplus that could be passed on.
+        is_plain = given[2] == 0 and not anywhere((plant.surplus_kw * pv_kw > 0) & (plant.grid_kw < TINY))
+        if is_busy or not (is_plain and _coast(plant, pv_kw, given[0], given[1], 0.0)):
+            for part in range(2):
+                on = 1.0 if part == given[BEGINS_OFF] else 0.0
+                if step_h := given[2] if on else 1 - given[2]:
+                    _detailed_step(
+                        plant, pv_kw, row(tables, ALLOWED + hour), given, on, step_h, trace[at : at + 1]
+                    )
+        if given[DEMAND_CHARGE]:
+            plant.demand_money += given[DEMAND_CHARGE] * plant.month_peak_kw
+            plant.month_peak_kw = 0.0
+    _end_day(plant)
+
+
+@inlined
+def _begin_block(figures: Floats, tables: Floats) -> None:
+    for hour in range(24):
+        for lane in range(LANES):
+            tables[ALLOWED + hour, lane] = 1 - (int(figures[_BARRED_HOURS, lane]) >> hour & 1)
+
+
+@inlined
+def _fill_tables(
+    tables: Floats,
+    figures: Floats,
+    starts: Ints,
+    profiles: Floats,
+    climate: Floats,
+    day: int,
+    has_other: bool,
+) -> None:
+    for lane in range(LANES):
+        for effect in range(3):
+            tables[CLIMATE + effect, lane] = climate[effect, np.uint64(figures[_CLIMATE, lane]), day]
+    for hour in range(0, 24, TURNED):
+        turn(tables, SUN + hour, profiles, starts[0], 24 * day + hour)
+        if has_other:
+            turn(tables, OTHER + hour, profiles, starts[1], 24 * day + hour)
 
 
 @compiled
@@ -304,17 +442,31 @@ def run_days(
     `tables` is room to work in.
     """
     for index in range(begin, len(blocks), step):
-        plant, figures = _block(blocks, index), blocks[index]
-        for hour in range(24):
-            for lane in range(LANES):
-                tables[ALLOWED + hour, lane] = 1 - (int(figures[_BARRED_HOURS, lane]) >> hour & 1)
-        sun, other, has_other = starts[index, 0], starts[index, 1], anywhere(plant.other_profile > 0)
+        plant, figures, own_starts = _block(blocks, index), blocks[index], starts[index]
+        has_other = anywhere(plant.other_profile > 0)
+        _begin_block(figures, tables)
         for day in range(load_kw.shape[1] // 24):
-            for lane in range(LANES):
-                for effect in range(3):
-                    tables[CLIMATE + effect, lane] = climate[effect, np.uint64(figures[_CLIMATE, lane]), day]
-            for hour in range(0, 24, TURNED):
-                turn(tables, SUN + hour, profiles, sun, 24 * day + hour)
-                if has_other:
-                    turn(tables, OTHER + hour, profiles, other, 24 * day + hour)
+            _fill_tables(tables, figures, own_starts, profiles, climate, day, has_other)
             _day(plant, tables, load_kw, 24 * day, trace, has_other)
+
+
+@compiled
+def run_detailed_days(
+    blocks: Floats,
+    starts: Ints,
+    profiles: Floats,
+    load_kw: Floats,
+    climate: Floats,
+    tables: Floats,
+    trace: Floats,
+    begin: int,
+    step: int,
+) -> None:
+    """The same, by the rows of DETAILED. It is compiled apart, so that other cases do not wait for it."""
+    for index in range(begin, len(blocks), step):
+        plant, figures, own_starts = _block(blocks, index), blocks[index], starts[index]
+        has_other = anywhere(plant.other_profile > 0)
+        _begin_block(figures, tables)
+        for day in range(load_kw.shape[1] // 24):
+            _fill_tables(tables, figures, own_starts, profiles, climate, day, has_other)
+            _detailed_day(plant, tables, load_kw, 24 * day, trace, has_other)

@@ -15,6 +15,7 @@ from pvopt.models.sources import UNIT_SOURCES
 
 SOURCE_FLOWS = (*(kind.flow for kind in UNIT_SOURCES), "grid")  # besides the sun and the generator
 FLOWS = ("load", "pv", "generator", "unmet", "spilled", "charge", "discharge", "losses", *SOURCE_FLOWS)
+SURPLUS_FLOWS = ("shed", "exported")  # only a case that can have them has their hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,9 @@ class HourlyOperation:
 
     def hours(self, stage: int = 0) -> dict[str, Floats]:
         """Every hour of every weather year. PV is what the controllers could give, before any spill."""
-        (stages,), _, profiles = _stored([self.plant])
-        now, load_kw = stages[stage], self.case.demand.hourly_kw[stage]
-        traced = dispatch.trace(stages[stage : stage + 1], profiles, dispatch.conditions(self.case), stage)
+        now, load_kw = self.plant.stages[stage], self.case.demand.hourly_kw[stage]
+        traced = self._traced(stage)
+        _, fed_kw, exported_kw = (traced.pop(name) for name in ("run_hours", "sun_fed_kw", "exported_kw"))
         stored_kwh, usable_kwh, min_soc = traced.pop("stored_kwh"), traced.pop("usable_kwh"), 1 - now["depth"]
         charge = min_soc + now["depth"] * stored_kwh / usable_kwh if self.design.bank else stored_kwh
         unclipped_kw = now["pv_kw"] * self.plant.profile
@@ -56,13 +57,45 @@ class HourlyOperation:
         }
         for source in self.design.sources:
             found[f"{source.flow}_kw"] += source.kw(self.case, self.design.bus_voltage_v)
-        return found
+        return found | self._beyond_the_essential(stage, found, fed_kw, exported_kw)
+
+    def _beyond_the_essential(
+        self, stage: int, hours: dict[str, Floats], fed_kw: Floats, exported_kw: Floats
+    ) -> dict[str, Floats]:
+        """The load and the grid's power then have the non-essential loads in them too."""
+        case, years = self.case, self.case.weather.years
+        if not case.uses_surplus:
+            return {}
+        wanted_kw, grid = np.tile(case.demand.nonessential_kw[stage], years), case.grid
+        served_kw = (
+            np.tile(grid.on * grid.nonessential_kw[stage], years) if grid and self.design.on_grid else fed_kw
+        )
+        return {
+            "load_kw": hours["load_kw"] + wanted_kw,
+            "grid_kw": hours["grid_kw"] + np.maximum(served_kw - fed_kw, 0),
+            "shed_kw": np.maximum(wanted_kw - served_kw, 0),
+            "exported_kw": exported_kw,
+            "nonessential_kw": wanted_kw,
+        }
+
+    def run_hours(self, stage: int = 0) -> Floats:
+        """The share of each hour in which the generator runs."""
+        return self._traced(stage)["run_hours"] if self.design.genset else np.zeros(len(self.plant.profile))
+
+    def _traced(self, stage: int) -> dict[str, Floats]:
+        (stages,), _, profiles = _stored([self.plant])
+        return dispatch.trace(stages[stage : stage + 1], profiles, dispatch.conditions(self.case), stage)
 
     def months(self) -> dict[str, Floats]:
         """The first project year, in the mean weather year."""
         hours = self.hours()
         sums = {f"{flow}_kwh": monthly_sums(hours[f"{flow}_kw"]) for flow in FLOWS}
-        return sums | {"generator_hours": monthly_sums((hours["generator_kw"] > 0).astype(float))}
+        sums |= {
+            f"{flow}_kwh": monthly_sums(hours[f"{flow}_kw"])
+            for flow in SURPLUS_FLOWS
+            if f"{flow}_kw" in hours
+        }
+        return sums | {"generator_hours": monthly_sums(self.run_hours())}
 
 
 def run_together(operations: Sequence[HourlyOperation]) -> None:

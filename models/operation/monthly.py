@@ -147,4 +147,9 @@ class MonthlyOperation:
         return totals
 
     def months(self) -> dict[str, Floats]:
-        return {name: flow[0] for name, flow in self._flows.items() if name != "asked_kwh"}
+        """A monthly balance cannot tell when there is a surplus, so non-essential loads count as shed."""
+        found = {name: flow[0] for name, flow in self._flows.items() if name != "asked_kwh"}
+        if not self.case.demand.has_nonessential:
+            return found
+        shed_kwh = monthly_sums(self.case.demand.nonessential_kw[0])
+        return found | {"load_kwh": found["load_kwh"] + shed_kwh, "shed_kwh": shed_kwh}

@@ -46,6 +46,7 @@ def plant_records(parts: Parts) -> np.ndarray:
         "start_soc": generator.start_soc,
         "setpoint": generator.setpoint,
         "grid_kw": parts.grid_kw,
+        "surplus_kw": most.surplus_kw,
         "reserve_soc": np.maximum(parts.sources.high.reserve_soc, 0),
     }
     records = np.empty((*np.shape(bank.depth), len(parts.case.demand.stage_years)), PLANT)

@@ -31,7 +31,7 @@ from pvopt.solver.effort import Effort, Progress
 from pvopt.solver.options.offer import Offer
 from pvopt.solver.problem import DEFAULT_GAP, Problem, scope
 from pvopt.solver.reference import reference
-from pvopt.solver.warm import warm_up
+from pvopt.solver.warm import warm_up, warm_up_for
 
 YARDSTICK_SHARE_OF_TIME = 0.2  # of a time limit
 NO_DESIGN: dict[str, Any] = {"design": None, "bill": [], "economics": None, "energy": None, "checks": []}
@@ -65,6 +65,7 @@ def solve(
     check_options(model, objective, gap, time_limit)
     model_file = _model_file(write_model)
     warm_up(model)
+    warm_up_for(case)
     problem = Problem(case, objective or case.settings.objective, model)
     if model_file:  # the MILP is then wanted, however long its presolve takes
         problem.presolve_boxes = math.inf

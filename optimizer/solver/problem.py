@@ -31,6 +31,7 @@ DEFAULT_GAP = 0.001
 MILP_SHARE_OF_TIME = 0.4  # of a time limit, so that the local search gets its turn
 PRESOLVE_BOXES = 1_200_000  # about three times what the shipped catalogue ever needs
 DOUBTFUL_GAP, BRIEF_BOXES = 0.25, 60_000
+LOOSE_PROOF_BOXES = 400_000  # some seconds
 TIED = 1e-6  # in money
 
 
@@ -79,6 +80,12 @@ class Problem:
     @cached_property
     def local(self) -> LocalSearch:
         return LocalSearch(self.space, self.corners)
+
+    @property
+    def has_loose_bounds(self) -> bool:
+        """The cuts cannot see a demand charge, or what a bank takes of a surplus that would earn money."""
+        charged = self.case.grid and self.case.grid.settings.demand_charge and self.goal != "outlay"
+        return bool(charged or self.space.credit)
 
     def optimise(
         self,
@@ -138,13 +145,14 @@ class Problem:
         """Close the gap that `find` has left, with a better design where there is one."""
         if found.proven or found.stopped:
             return found
-        with _pins_as_input():
+        most_boxes = LOOSE_PROOF_BOXES if found.design and self.has_loose_bounds else math.inf
+        with _pins_as_input(), effort.at_most(most_boxes):
             incumbent = Incumbent(gap, found.design, found.value)
             proof = ExhaustiveSearch(self.space, self.corners, incumbent, effort).run()
         bound = min(max(proof.lower_bound, found.lower_bound), proof.value)
         best = replace(found, design=proof.design, value=proof.value, lower_bound=bound, proven=proof.proven)
         before = found.lower_bound if bound > found.lower_bound else None
-        best = replace(best, stopped=not proof.proven, bound_before_search=before)
+        best = replace(best, stopped=not proof.proven and effort.stopped, bound_before_search=before)
         return best if best.design is found.design else self._polished(best)
 
     def _on_monthly_balance(self, gap: float, effort: Effort) -> Answer:
@@ -213,5 +221,6 @@ def scope(problem: Problem, answer: Answer) -> dict[str, Any]:
         "grid_reserves": offer.reserves,
         **{f"most_{kind.table}": max(_numbers(offer, kind), default=0) for kind in UNIT_SOURCES},
         "timing_allowance": assumed,
+        "loose_bounds": problem.has_loose_bounds,
         "gap_without_allowance": answer.gap_to(before) if assumed and before is not None else answer.gap,
     }

@@ -5,7 +5,9 @@ from importlib import import_module
 
 import numpy as np
 
+from pvopt.models.case import Case
 from pvopt.models.operation import deficit, dispatch
+from pvopt.models.operation.hour import HOURLY
 from pvopt.models.records import HOURS
 from pvopt.models.room import mild
 from pvopt.models.settings import Model
@@ -16,14 +18,24 @@ from pvopt.solver.relaxation.forest import Forest, Option
 from pvopt.solver.search.neighbours import walk_down
 
 
+def warm_up_for(case: Case) -> None:
+    """The simulator has a second loop, which only some cases need."""
+    _simulate_once(dispatch.conditions(case).hourly.shape[1])
+
+
+@cache
+def _simulate_once(rows: int) -> None:
+    year, plants = np.ones((1, HOURS)), np.ones((1, 1), dispatch.PLANT)
+    plants["other_profile"], under = 0, dispatch.Conditions(np.ones((1, rows, HOURS)), mild(365))
+    dispatch.simulate(plants, np.zeros(1, np.int64), year, under)
+    dispatch.trace(plants[0], year, under)
+
+
 @cache
 def warm_up(model: Model | None = None) -> None:
     """Call each compiled loop once, on anything of the right types, and import the model's MILP."""
     year, two, first = np.ones((1, HOURS)), np.arange(2.0), np.zeros(1, np.int64)
-    plants = np.ones((1, 1), dispatch.PLANT)
-    plants["other_profile"], under = 0, dispatch.Conditions(np.ones((1, 4, HOURS)), mild(365))
-    dispatch.simulate(plants, first, year, under)
-    dispatch.trace(plants[0], year, under)
+    _simulate_once(len(HOURLY))
     two_rows, nothing = np.zeros((2, 2)), np.zeros(0, np.int64)
     forest = Forest[Option]()
     forest.add(Option(Price(two, two), two_rows), [two, two])

@@ -26,7 +26,7 @@ COLUMNS = {
     "batteries": "chemistry voltage_v capacity_ah max_charge_a max_discharge_a cycles "
     "max_series max_parallel",
     "controllers": "kind bus_voltages_v max_voc_v max_charge_a max_isc_a",
-    "inverters": "bus_voltage_v power_w surge_w idle_w charger_a phases ac_voltage_v max_parallel "
+    "inverters": "bus_voltage_v power_w surge_w idle_w charger_a phases ac_voltage_v may_export max_parallel "
     "mppts min_vmp_v max_voc_v max_isc_a max_pv_w",
     "generators": "power_kw fuel no_load_l_per_h fuel_l_per_kwh phases frequency_hz auto_start",
     "mounts": "kind capacity_m2",

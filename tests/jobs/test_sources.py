@@ -12,7 +12,16 @@ from click.testing import CliRunner
 from support.brute_force import brute_force
 from support.ouessant import OUESSANT, ouessant_case
 from support.places import RUNS, SAMPLES
-from support.small_cases import GREENSBORO, SAND_POINT, inverter, lithium, small_case, sourced_case, turbine
+from support.small_cases import (
+    GREENSBORO,
+    SAND_POINT,
+    inverter,
+    lithium,
+    shedding_case,
+    small_case,
+    sourced_case,
+    turbine,
+)
 from support.solving import searched_alone
 
 import pvopt
@@ -56,14 +65,14 @@ def traits(design):
     }
 
 
-def agrees_with_brute_force(seed):
-    case = sourced_case(seed)
+def agrees_with_brute_force(seed, make=sourced_case):
+    case = make(seed)
     problem, truth = Problem(case, case.settings.objective), brute_force(case)
     if truth is not None and case.settings.objective == "npv":
         truth = problem.pricing.full_earnings - truth
     first = problem.optimise(0, milp_first=True)
     assert first.milp_error is None, seed
-    assert truth is None or first.milp.lower_bound <= truth * (1 + 1e-7), seed
+    assert truth is None or first.milp.lower_bound <= truth + 1e-7 * abs(truth), seed
     for answer in (first, searched_alone(Problem(case, problem.goal), 0)):
         assert answer.value == pytest.approx(np.inf if truth is None else truth, rel=1e-7), seed
     if answer.design:
@@ -79,6 +88,12 @@ def test_both_solvers_agree_with_brute_force():
         if design := agrees_with_brute_force(seed):
             seen.update(trait for trait, holds in traits(design).items() if holds)
     assert len(seen) == 7, seen
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(1, 17))
+def test_they_agree_with_it_under_shed_loads_export_demand_charges_and_short_cuts(seed):
+    agrees_with_brute_force(seed, shedding_case)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +147,7 @@ def test_energy_is_conserved_in_every_hour_and_the_generator_waits_for_an_outage
     supplied = hours[["pv_kw", "wind_kw", "grid_kw", "generator_kw", "discharge_kw", "unmet_kw"]].sum(axis=1)
     assert np.allclose(supplied, hours[["load_kw", "charge_kw", "spilled_kw", "losses_kw"]].sum(axis=1))
     assert min(result.energy[f"{flow}_kwh"] for flow in ("pv", "wind", "grid", "generator")) > 10
-    assert not hours.generator_kw[case.grid.on].any() and not hours.grid_kw[~case.grid.on].any()
+    assert not hours.generator_kw[case.grid.on == 1].any() and not hours.grid_kw[case.grid.on == 0].any()
     assert hours.grid_kw.max() <= 0.7 + 1e-9
     assert result.grid["bill"] == pytest.approx(
         hours.grid_kw @ np.where(hours.hour.between(18, 21), 0.3, 0.1)

@@ -41,6 +41,14 @@ def test_nothing_beats_the_bound_on_the_whole_catalogue(seed):
     assert found.violations == []
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [3, 13])
+def test_nor_with_shed_loads_export_a_demand_charge_or_short_cuts(seed):
+    found = audit(seed, most_kwh=10, shedding=True)
+    assert found.tried > 5
+    assert found.violations == []
+
+
 @pytest.fixture(scope="module")
 def seldom_started():
     """A large bank beside a small set that is started by hand, a few times a year."""

@@ -43,9 +43,9 @@ class Audit:
     milp_bound: float | None = None  # the same for its bound
 
 
-def audit(seed, most_kwh=300):
+def audit(seed, most_kwh=300, shedding=False):
     rng, found = np.random.default_rng([seed, 1]), Audit(seed)
-    case, witness = _tight_case(whole_case(seed, most_kwh), rng)
+    case, witness = _tight_case(whole_case(seed, most_kwh, shedding), rng)
     problem, effort = Problem(case, case.settings.objective), Effort(most_boxes=10 * MOST_BOXES)
     answer = problem.optimise(effort=effort, milp_first=True)
     found.status, found.seconds = answer.status, effort.seconds
@@ -53,7 +53,7 @@ def audit(seed, most_kwh=300):
 
     def challenge(what, value):
         found.tried += 1
-        if value < answer.lower_bound * (1 - ROUNDING):
+        if value < answer.lower_bound - ROUNDING * abs(answer.lower_bound):
             found.violations.append(f"{what}: {value:,.2f} is under the bound of {answer.lower_bound:,.2f}")
 
     if witness:
@@ -121,8 +121,9 @@ def _narrowings(problem, design, rng):
     yield {"requirements.max_voltage_drop": 0.75 * wanted.max_voltage_drop}
     yield {"requirements.autonomy_days": wanted.autonomy_days + 0.2}
     yield {"pin.module": rng.choice([each.name for each in catalogue.modules])}
-    if case.grid:
-        yield {"pin.grid_mode": str(rng.choice(["solar_first", "grid_first", "none"]))}
+    if case.grid:  # with non-essential loads, leaving the grid is not on offer
+        modes = ["solar_first", "grid_first", "none"][: 3 - case.demand.has_nonessential]
+        yield {"pin.grid_mode": str(rng.choice(modes))}
     if design is None:
         return
     named = describe(design)

@@ -30,7 +30,8 @@ def all_designs(case, model):
         for design in (
             [replace(plain, sources=plain.sources + each) for each in winds] if plain.bank else [plain]
         ):
-            if case.demand.ac.peak_kw or design.genset or not design.inverters:
+            may_leave = not (case.grid and case.demand.has_nonessential)
+            if may_leave and (case.demand.ac.peak_kw or design.genset or not design.inverters):
                 yield design
             if case.grid and not design.bank:
                 yield replace(design, grid_reserve=1)

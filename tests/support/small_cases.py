@@ -11,6 +11,7 @@ from pvopt.inputs.loads.load import load_demand
 from pvopt.inputs.weather import load_weather
 from pvopt.models.case import Case
 from pvopt.models.equipment.products import (
+    KINDS,
     Battery,
     Cable,
     Catalogue,
@@ -449,3 +450,30 @@ def sourced_case(seed):
         objective=pick("cost", "cost", "npv"),
         **sources,
     )
+
+
+def shedding_keys(seed, price, daily_kwh):
+    """For [load] and [grid]. The seed's bits pick shed loads, export, a demand charge and parts of hours."""
+    rng, grid = np.random.default_rng([seed, 27]), {"escalation_rate": [0, 0.04][seed % 3 == 1]}
+    if seed & 2:
+        by_hour = (price * rng.uniform(0, 1.3, 24)).tolist()
+        grid["export_price"] = by_hour if seed % 3 == 0 else price * rng.uniform(0.2, 0.9)
+        grid["max_export_kw"] = daily_kwh * rng.uniform(0.03, 0.3)
+    grid |= {"demand_charge": rng.uniform(3, 30)} if seed & 4 else {}
+    grid |= {"available": ["05:20-10:45", "13:10-19:30"], "hours_per_day": None} if seed & 8 else {}
+    return {"essential_fraction": rng.uniform(0.3, 0.8)} if seed & 1 else {}, grid
+
+
+def shedding_case(seed):
+    """A case of `sourced_case` with those keys. One in five is off the grid, and maximises its NPV."""
+    case = sourced_case(3 * seed + 1 + (seed % 4 > 0))
+    given = case.settings.model_dump(exclude_unset=True)
+    load, grid = shedding_keys(seed, case.settings.grid.price, 4)
+    given |= {"load": given["load"] | {"dc": False} | load, "grid": given["grid"] | grid}
+    given |= {"grid": None, "objective": "npv"} if seed % 5 == 0 and load else {}
+    products = {kind: getattr(case.catalogue, kind) for kind in KINDS}
+    products["inverters"] = [
+        each.model_copy(update={"may_export": at == 1 or seed % 3 > 0})
+        for at, each in enumerate(case.catalogue.inverters)
+    ]
+    return small_case(products=products, **given)

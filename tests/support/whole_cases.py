@@ -4,12 +4,12 @@ import numpy as np
 
 import pvopt
 from support.places import RUNS
-from support.small_cases import GREENSBORO, MIAMI, SAND_POINT
+from support.small_cases import GREENSBORO, MIAMI, SAND_POINT, shedding_keys
 
 SHAPES = ("household", "village", "clinic", "school", "flat")
 
 
-def whole_case(seed, most_kwh=300):
+def whole_case(seed, most_kwh=300, shedding=False):
     """From a hut to a village, with no budget and no limit on the area."""
     rng = np.random.default_rng(seed)
 
@@ -60,4 +60,8 @@ def whole_case(seed, most_kwh=300):
     changes |= pick({}, {}, {"grid": grid}) | pick(
         {}, {}, {}, {"wind": {"max_turbines": 3, "height_m": pick(3, 10)}}
     )
+    if shedding:
+        load, more = shedding_keys(seed, grid["price"], daily_kwh)
+        changes |= {"load.dc": False, "load.essential_fraction": load.get("essential_fraction")}
+        changes["grid"] = {key: value for key, value in (grid | more).items() if value is not None}
     return pvopt.load_case(RUNS / "village", changes)

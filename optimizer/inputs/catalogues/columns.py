@@ -225,6 +225,10 @@ _BY_KIND = {
         "max_ac_input_a": Column(
             "maxacinput maxacinputcurrent acinputcurrent acinputlimit transferswitch", _AMPS
         ),
+        "may_export": Column(
+            "export exports canexport gridexport exportallowed exportcapable feedin gridfeedin"
+            " sellback gridinteractive"
+        ),
         "ac_inputs": Column("numberofacinputs noofacinputs", _COUNT),
         "max_cable_mm2": _TERMINALS,
         "max_parallel": _PARALLEL,

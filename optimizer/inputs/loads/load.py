@@ -42,11 +42,43 @@ def load_demand(settings: LoadSettings, folder: Path, utc_offset_h: float | None
         )
     if not (load.hourly_kw.max() < _MOST_KW and load.peak_kw < _MOST_KW):
         raise InputError(Fault("load", "The load is over 10 GW.", "Check its figures and their unit."))
-    load = many_houses(_with_stated_peaks(load, settings), settings.multiplier, settings.coincidence)
-    notes = (*load.notes, *_multiplier_notes(settings))
-    return replace(
-        load, growth_rate=settings.growth_rate, notes=notes, warnings=load.warnings + _doubts(load)
+    load = _essential_part(
+        replace(_with_stated_peaks(load, settings), growth_rate=settings.growth_rate), settings
     )
+    load = many_houses(load, settings.multiplier, settings.coincidence)
+    notes = (*load.notes, *_multiplier_notes(settings))
+    return replace(load, notes=notes, warnings=load.warnings + _doubts(load.whole or load))
+
+
+def _essential_part(whole: Load, settings: LoadSettings) -> Load:
+    """A stated peak is shared as the appliances' own peaks are. A share of a load keeps its motor's start."""
+    kept, share = [each for each in whole.appliances if each.essential], settings.essential_fraction
+    if share == 1 and len(kept) == len(whole.appliances):
+        return whole
+    part = maths.part(kept, whole.appliances) if kept else WHOLE
+    hourly_kw = whole.hourly_kw * part.hourly * share
+    if not hourly_kw.any() or (whole.appliances and not kept):
+        raise InputError(
+            Fault("load", "No appliance is essential, so there is nothing to design for.", "Mark one.")
+        )
+    if any(_is_dc(each, settings) for each in whole.appliances if not each.essential) or (
+        share < 1 and whole.dc.peak
+    ):
+        problem = "Only AC loads can be non-essential, since their board is fed by the grid or the inverter."
+        raise InputError(Fault("load", problem, "Keep the DC loads essential."))
+    peak_kw = max(whole.peak_kw * part.peak * share, float(hourly_kw[0].max()))
+    surge_kw = peak_kw + part.start * (whole.surge_kw - whole.peak_kw)
+    found = replace(whole, hourly_kw=hourly_kw, peak_kw=peak_kw, surge_kw=surge_kw, whole=whole)
+    return replace(found, appliances=tuple(kept), **_sides(kept, settings)) if kept else found
+
+
+def _is_dc(appliance: Appliance, settings: LoadSettings) -> bool:
+    return settings.dc if appliance.dc is None else appliance.dc
+
+
+def _sides(listed: list[Appliance], settings: LoadSettings) -> dict[str, Any]:
+    ac, dc = ([each for each in listed if _is_dc(each, settings) == side] for side in (False, True))
+    return {"ac": maths.part(ac, listed) if dc else WHOLE, "dc": maths.part(dc, listed) if ac else WHOLE}
 
 
 def _settings_faults(settings: LoadSettings) -> list[Fault]:
@@ -154,10 +186,6 @@ def _from_appliances(settings: LoadSettings, sheets: list[Table]) -> Load:
     doubtful = [(each.name, text) for each in listed for text in each.windows if may_mean_daytime(text)]
     warnings += [f"{quoted(name)}: {overnight_remark(text)}" for name, text in doubtful[: limits.MAX_FAULTS]]
     peak_kw = maths.peak_kw(listed)
-    ac, dc = (
-        [each for each in listed if (settings.dc if each.dc is None else each.dc) == side]
-        for side in (False, True)
-    )
     return Load(
         maths.hourly_kw(listed)[np.newaxis],
         peak_kw,
@@ -166,8 +194,7 @@ def _from_appliances(settings: LoadSettings, sheets: list[Table]) -> Load:
         format=f"{len(listed):,} appliance{'s' * (len(listed) != 1)}",
         notes=tuple(notes),
         warnings=tuple(warnings),
-        ac=maths.part(ac, listed) if dc else WHOLE,
-        dc=maths.part(dc, listed) if ac else WHOLE,
+        **_sides(listed, settings),
     )
 
 

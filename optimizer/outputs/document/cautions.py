@@ -50,7 +50,7 @@ def cautions(evaluation: Evaluation, body: Sections) -> list[str]:
     found += [text for source in design.sources for text in source.cautions(design.bus_voltage_v)]
     return [
         *found,
-        *grid_cautions(evaluation),
+        *grid_cautions(evaluation, body),
         *_owned(case, design),
         *_pins(case),
         *_money(evaluation, body),

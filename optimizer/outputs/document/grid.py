@@ -1,17 +1,20 @@
 """What a result says of the grid."""
 
+import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from pvopt.models.case import Case
+from pvopt.models.case import Case, tweaked
+from pvopt.models.check import ROUNDING
 from pvopt.models.evaluation import Evaluation
-from pvopt.models.loads.series import runs
-from pvopt.models.loads.windows import minutes_by_hour
+from pvopt.models.grid import Supply, outages
 from pvopt.models.operation import dispatch
 from pvopt.models.operation.hourly import HourlyOperation
+from pvopt.models.records import HOURS
 from pvopt.models.reference import today
-from pvopt.models.result import GridSection
+from pvopt.models.result import GridSection, OtherOutages, Sections
+from pvopt.outputs.document.words import counted, money, number
+
+OTHER_DRAWS = 8
 
 
 def grid_section(evaluation: Evaluation) -> GridSection | None:
@@ -19,51 +22,120 @@ def grid_section(evaluation: Evaluation) -> GridSection | None:
     case, operation = evaluation.case, evaluation.operation
     if case.grid is None or not isinstance(operation, HourlyOperation):
         return None
-    stage, years = case.demand.costed - 1, case.weather.years
-    hours = operation.hours(stage)
-    off, dark = ~np.tile(case.grid.on, years), hours["unmet_kw"] > 0
-    outages = [(length, dark[first:][:length].any()) for first, length in zip(*runs(off), strict=True)]
-    before = today(case)
+    stage, before = case.demand.costed - 1, today(case)
+    dark = (operation.hours(stage)["unmet_kw"] > 0).reshape(-1, HOURS)
+    cuts = [
+        (hours, dark[:, int(at) : math.ceil(at + hours)].any(axis=1).all())
+        for at, hours in outages(case.grid.on)
+    ]
     bill, bill_today = (float(each.yearly_grid_bill[0]) for each in (evaluation, before))
-    wanted = off & (hours["load_kw"] > 0)
+    wanted_h = (1 - case.grid.on) * (case.demand.hourly_kw[stage] > 0)
     return {
         "hours_on_per_day": 24 * float(case.grid.on.mean()),
-        "outage_hours": float(wanted.sum() / years),
-        "outage_hours_covered": float((wanted & ~dark).sum() / years),
-        "longest_outage_hours": int(max((length for length, _ in outages), default=0)),
-        "longest_outage_survived_hours": int(max((n for n, failed in outages if not failed), default=0)),
+        "outage_hours": float(wanted_h.sum()),
+        "outage_hours_covered": float((~dark @ wanted_h).mean()),
+        "longest_outage_hours": _whole(max((hours for hours, _ in cuts), default=0)),
+        "longest_outage_survived_hours": _whole(
+            max((hours for hours, failed in cuts if not failed), default=0)
+        ),
         "bill": bill,
         "bill_today": bill_today,
         "bill_saved": bill_today - bill,
-        "kwh_today": float(before.yearly(dispatch.GRID_KWH)[0]),
+        "export_income": float(evaluation.yearly(dispatch.EXPORT_MONEY)[0]),
+        "demand_charge": float(evaluation.yearly(dispatch.DEMAND_MONEY)[0]),
+        "demand_charge_today": float(before.yearly(dispatch.DEMAND_MONEY)[0]),
+        "kwh_today": float(before.yearly_grid_kwh[0]),
         "fuel_l_today": float(before.yearly_fuel_l[0]),
+        "other_outages": _other_outages(evaluation)
+        if _is_random(case) and evaluation.design.on_grid
+        else None,
     }
+
+
+def _whole(hours: float) -> float:
+    return int(hours) if hours == int(hours) else float(hours)
+
+
+def _is_random(case: Case) -> bool:
+    return bool(case.grid and case.grid.settings.hours_per_day not in (None, 24))
+
+
+def _other_outages(evaluation: Evaluation) -> OtherOutages:
+    """The same design under the next seeds. An optimum fits the one draw that it was made for."""
+    case, costs, dark_hours, failed = evaluation.case, [], [0], 0
+    assert case.settings.grid
+    for seed in range(case.settings.grid.seed + 1, case.settings.grid.seed + 1 + OTHER_DRAWS):
+        trial = Evaluation(tweaked(case, "grid", seed=seed), evaluation.design)
+        operation = trial.operation
+        assert isinstance(operation, HourlyOperation)
+        shares = operation.totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh
+        costs.append(trial.flows.lifecycle_cost)
+        stage = int(shares[: case.demand.costed].argmax())
+        if shares[stage] > case.requirements.max_unmet_fraction + ROUNDING:
+            failed += 1
+            dark_hours.append(
+                int((operation.hours(stage)["unmet_kw"] > 0).reshape(-1, HOURS).sum(axis=1).max())
+            )
+    return OtherOutages(
+        draws=OTHER_DRAWS,
+        failed=failed,
+        most_unmet_hours=max(dark_hours),
+        least_lifecycle_cost=min(costs),
+        most_lifecycle_cost=max(costs),
+    )
+
+
+def export_kw(evaluation: Evaluation) -> float:
+    """The most that the design may send to the grid."""
+    grid = evaluation.case.grid
+    return (
+        float(min(grid.max_export_kw, evaluation.plant.inverters.high.surplus_kw))
+        if grid and evaluation.design.on_grid
+        else 0
+    )
 
 
 def grid_warnings(case: Case) -> Iterator[str]:
     """On the inputs, whatever the design."""
-    grid = case.settings.grid
-    if grid and not case.grid:
-        yield "The grid is never on for a whole hour, so it is left out."
-    windows = map(minutes_by_hour, (grid and grid.available) or ())
-    if any(((minutes > 0) & (minutes < 60)).any() for minutes in windows):
-        yield "grid.available has parts of hours. An hour counts as on only if it is on throughout."
-    if case.grid and grid and grid.hours_per_day not in (None, 24):
-        longest = runs(~case.grid.on)[1].max(initial=0)
+    if case.settings.grid and not case.grid:
+        yield "The grid is never on, so it is left out."
+    if not (grid := case.grid):
+        return
+    if _is_random(case):
+        longest = max((hours for _, hours in outages(grid.on)), default=0)
         yield (
-            f"The outages are random, and the longest lasts {longest} hours. For others, change grid.seed. "
+            f"The outages are random, and the longest lasts {longest:g} hours. For others, change grid.seed. "
             "A log of the real ones is better: give it as grid.file."
         )
+    if (grid.nonessential_kw < case.demand.nonessential_kw - 1e-9)[: case.demand.costed].any():
+        yield (
+            f"The connection of {grid.settings.max_kw:g} kW keeps {grid.max_kw:.3g} kW for the essential "
+            "loads. That leaves too little for the others, so some are shed even while the grid is on."
+        )
+    if grid.settings.max_export_kw is not None and grid.settings.export_price is None:
+        yield "grid.max_export_kw has no effect without grid.export_price, so nothing is exported."
 
 
-def grid_cautions(evaluation: Evaluation) -> Iterator[str]:
+def grid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
     case, design = evaluation.case, evaluation.design
-    if not case.grid:
+    yield from _nonessential(evaluation, body)
+    if not (case.grid and body["grid"]):
         return
+    yield from _export(evaluation, case.grid)
+    yield from _seed(body["grid"].get("other_outages"), case.settings.currency)
+    if (
+        case.grid.settings.demand_charge
+        and body["grid"]["demand_charge"] > body["grid"]["demand_charge_today"] + 1
+    ):
+        yield (
+            "Charging the battery from the grid raises the monthly peaks, and so the demand charge. "
+            "A lower grid.max_kw limits them."
+        )
     if not design.on_grid:
-        yield "This design does without the grid. To stay on it, set pin.grid_mode."
+        yield "This design does without the grid. To stay on it, set grid_mode under [pin] or [design]."
     elif case.grid.settings.max_kw is None:
         drawn_kw = float(evaluation.plant.grid_kw) if design.inverters else case.demand.peak_kw
+        drawn_kw += float(case.grid.nonessential_kw.max())
         yield f"The connection must give {drawn_kw:.3g} kW. If it cannot, set grid.max_kw."
     economics = case.economics
     by_today = (economics.tariff, economics.spent_today_per_year, economics.reference) == (
@@ -71,8 +143,51 @@ def grid_cautions(evaluation: Evaluation) -> Iterator[str]:
         None,
         "no_pv",
     )
-    if by_today and not (case.grid.on.all() or today(case).design.genset):
+    if by_today and not ((case.grid.on == 1).all() or today(case).design.genset):
         yield (
             "The NPV values energy in outages at only the grid's price. If a generator covers them today, "
             "give economics.spent_today_per_year, or list it under [owned]."
         )
+
+
+def _nonessential(evaluation: Evaluation, body: Sections) -> Iterator[str]:
+    demand, shed_kwh = evaluation.case.demand, body["energy"]["shed_kwh"]
+    if not demand.has_nonessential:
+        return
+    shed = f"{number(shed_kwh)} of their {number(demand.nonessential_kw[0].sum())} kWh a year are shed"
+    if evaluation.design.on_grid:
+        yield f"The non-essential loads are on their own board, and are off in every outage: {shed}."
+    else:
+        yield (
+            f"The non-essential loads run only on surplus sun, within the inverter's rating: {shed}. "
+            "That suits loads that can run at part power, such as a water heater. Others will get less."
+        )
+
+
+def _export(evaluation: Evaluation, grid: Supply) -> Iterator[str]:
+    if not (grid.max_export_kw and evaluation.design.on_grid):
+        return
+    if not (most_kw := export_kw(evaluation)):
+        if evaluation.design.array or evaluation.design.sources:
+            yield "Nothing is exported, because the catalogue does not say that this inverter may export."
+        return
+    yield (
+        f"The design exports up to {number(most_kw)} kW. The utility must approve that, and this "
+        "inverter, before it is connected, and must fit a meter that counts export."
+    )
+    if grid.max_export_kw == math.inf:
+        yield "No limit on export is given, and most utilities set one. Give grid.max_export_kw."
+
+
+def _seed(found: OtherOutages | None, currency: str) -> Iterator[str]:
+    if not found:
+        return
+    costs = f"{money(found['least_lifecycle_cost'])} to {money(found['most_lifecycle_cost'])} {currency}"
+    text = (
+        f"Under {found['draws']} other seeds of the random outages, this design costs {costs} over its life"
+    )
+    if not found["failed"]:
+        yield f"{text}, and meets the limit on unmet load in all."
+    else:
+        hours = counted(found["most_unmet_hours"], "hour")
+        yield f"{text}. In {found['failed']} it leaves too much load unmet, in up to {hours} a year."

@@ -9,9 +9,9 @@ from pvopt.inputs.case import as_document
 from pvopt.inputs.places.towns import has_american_supply
 from pvopt.models.case import Case
 from pvopt.models.loads.appliances import daily_hours, daily_kwh
-from pvopt.models.loads.load import Appliance
+from pvopt.models.loads.load import Appliance, Load
 from pvopt.models.records import HOURS, monthly_means, monthly_sums
-from pvopt.models.result import ApplianceRow, Inputs, Setting
+from pvopt.models.result import ApplianceRow, EssentialLoad, Inputs, Setting
 from pvopt.models.sources import UNIT_SOURCES, kinds_in_use
 from pvopt.models.sources.wind import speeds_m_s
 from pvopt.outputs.document.grid import grid_warnings
@@ -21,7 +21,7 @@ SITE_DEFAULTS = ("albedo", "soiling_loss", "other_losses", "snow")
 
 
 def inputs_summary(case: Case) -> Inputs:
-    weather, load, sun = case.weather, case.load, case.sun
+    weather, load, sun = case.weather, case.load.whole or case.load, case.sun
     first_kw = load.hourly_kw[0]
     return {
         "ghi_kwh_m2": _yearly_kwh(weather.ghi_w_m2, 1000),
@@ -33,7 +33,8 @@ def inputs_summary(case: Case) -> Inputs:
         "dc_load_kwh": float((first_kw * load.dc.hourly).sum()),
         "dc_peak_kw": load.dc.peak * load.peak_kw,
         "ac_peak_kw": load.ac.peak * load.peak_kw,
-        "last_year_load_kwh": float(case.demand.yearly_kwh[-1]),
+        "last_year_load_kwh": float(case.demand.yearly_whole_kwh[-1]),
+        "essential": _essential(case.load) if case.load.whole else None,
         "latitude": weather.latitude if weather.located else None,
         "longitude": weather.longitude if weather.located else None,
         "altitude_m": weather.altitude_m,
@@ -74,6 +75,13 @@ def input_warnings(case: Case) -> list[str]:
     return found + [text for kind in UNIT_SOURCES for text in kind.warnings(case)]
 
 
+def _essential(load: Load) -> EssentialLoad:
+    kwh, peak_kw = float(load.hourly_kw[0].sum()), load.peak_kw
+    return EssentialLoad(
+        load_kwh=kwh, peak_kw=peak_kw, surge_kw=load.surge_kw, ac_peak_kw=load.ac.peak * peak_kw
+    )
+
+
 def _appliance(each: Appliance) -> ApplianceRow:
     return {
         "name": each.name,
@@ -82,6 +90,7 @@ def _appliance(each: Appliance) -> ApplianceRow:
         "hours": daily_hours(each),
         "daily_kwh": daily_kwh(each),
         "every_day": len(set(each.months)) == 12 and len(set(each.days)) == 7,
+        "essential": each.essential,
     }
 
 

@@ -83,13 +83,15 @@ def _ac_settings(plant: Plant, design: Design, units: Inverters) -> Iterator[Set
         yield "Inverter", "Output", f"{wiring.supply_name(case)}, {case.system.frequency_hz} Hz"
     shared = design.genset and figures.one_input
     grid_kw = max(float(plant.grid_kw), figures.least_generator_kw)  # it cannot be set lower
+    export_kw = min(case.grid.max_export_kw, figures.surplus_kw) if case.grid else 0
+    export = f"export at most {number(export_kw)} kW" if export_kw else "no export"
     if design.genset:
         assist = "power assist on" if units.inverter.power_assist else "it has no power assist"
-        both = ", for the grid and the generator alike; no export" if shared else ""
+        both = f", for the grid and the generator alike; {export}" if shared else ""
         limit = _input_limit(case, units, grid_kw if shared else plant.generator_kw)
         yield "Inverter", "AC input limit", f"{limit}{both}; {assist}"
     if design.on_grid and not shared:
-        yield "Inverter", "Grid input limit", f"{_input_limit(case, units, grid_kw)}; no export"
+        yield "Inverter", "Grid input limit", f"{_input_limit(case, units, grid_kw)}; {export}"
     if design.bank and (design.genset or design.on_grid):
         meter = (
             "the BMS, by its data link" if is_pack(design.bank.battery) else "a battery monitor with a shunt"

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pvopt.models import wiring
 from pvopt.models.case import Case
 from pvopt.models.design import Array, Bank, Design
+from pvopt.models.figures import passes_surplus
 from pvopt.models.practice import THICKEST_BY_CHOICE_MM2
 from pvopt.models.result import CodeItem
 
@@ -142,4 +143,17 @@ def _any_code(case: Case, design: Design) -> Items:
             "The utility",
             "Its consent to the connection, and a switch by which its staff can isolate the system.",
         )
+    units = design.inverters
+    if design.on_grid and units and passes_surplus(case, units.inverter, on_grid=True):
+        yield (
+            "Running beside the grid",
+            "The inverter's meter or current clamp at the point of supply, set to the country's grid code.",
+        )
+    if case.demand.has_nonessential:
+        feed = (
+            "ahead of the backup's input"
+            if design.on_grid
+            else "behind a contactor that closes on surplus sun"
+        )
+        yield "Second board", f"The non-essential circuits need a board of their own, {feed}."
     yield "Distribution", "The board and the final circuits at the end of the feed, and conduit for all runs."

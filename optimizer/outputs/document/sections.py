@@ -35,7 +35,7 @@ from pvopt.models.result import (
 from pvopt.models.settings import NONE
 from pvopt.models.sources import UNIT_SOURCES
 from pvopt.models.stress import stress_tests
-from pvopt.outputs.document.grid import grid_section
+from pvopt.outputs.document.grid import export_kw, grid_section
 from pvopt.outputs.document.installation import dial_in, room_needs
 from pvopt.outputs.document.not_designed import not_designed
 from pvopt.outputs.document.strings import string_inputs, unused_owned
@@ -98,6 +98,7 @@ def _details(evaluation: Evaluation) -> Details:
     for source in design.sources:
         found |= cast(Details, source.details(case))
     if design.on_grid and design.bank:
+        found["export_kw"] = export_kw(evaluation)
         found["grid_kw"] = float(plant.grid_kw)
     if case.settings.owned:
         found["unused_owned"] = unused_owned(case, design)
@@ -231,16 +232,16 @@ def energy_section(evaluation: Evaluation) -> Energy:
 
 def _energy(evaluation: Evaluation, months: dict[str, np.ndarray]) -> Energy:
     """The first project year, in the mean weather year."""
-    year = {name: float(series.sum()) for name, series in months.items()}
+    year = {"shed_kwh": 0.0, "exported_kwh": 0.0} | {name: float(each.sum()) for name, each in months.items()}
     operation, bank = evaluation.operation, evaluation.design.bank
-    served_kwh = year["load_kwh"] - year["unmet_kwh"]
+    served_kwh = year["load_kwh"] - year["unmet_kwh"] - year["shed_kwh"]
     drawn_kwh = year["discharge_kwh"] / evaluation.plant.bank.high.discharge_efficiency
     fossil_kwh = year["generator_kwh"] + year["grid_kwh"]
     found: Energy = {
         **cast(Energy, year),
         "served_kwh": served_kwh,
         "fuel_l": float(evaluation.fuel_l(months["generator_hours"], months["generator_kwh"]).sum()),
-        "unmet_fraction": year["unmet_kwh"] / year["load_kwh"],
+        "unmet_fraction": year["unmet_kwh"] / float(evaluation.case.demand.kwh[0]),
         "renewable_fraction": max(1 - fossil_kwh / served_kwh, 0) if served_kwh > 0 else 0,
         "battery_cycles": drawn_kwh / (bank.kwh * bank.depth_of_discharge) if bank else 0,
     }
@@ -250,7 +251,8 @@ def _energy(evaluation: Evaluation, months: dict[str, np.ndarray]) -> Energy:
     return found | {
         "generator_starts": float(operation.totals[0, dispatch.STARTS]),
         "most_generator_starts": max(
-            float(_starts(operation.hours(stage)).max()) for stage in range(evaluation.case.demand.costed)
+            max(float(_starts(operation.hours(stage)).max()), float(operation.totals[stage, dispatch.STARTS]))
+            for stage in range(evaluation.case.demand.costed)
         ),
         "unmet_hours": float(dark.sum() / evaluation.case.weather.years),
         "longest_outage_hours": longest_run(dark),
@@ -259,7 +261,7 @@ def _energy(evaluation: Evaluation, months: dict[str, np.ndarray]) -> Energy:
 
 
 def _starts(hours: dict[str, np.ndarray]) -> np.ndarray:
-    """In each weather year."""
+    """In each weather year. Two runs within neighbouring hours count as one."""
     running = hours["generator_kw"] > 0
     return (running & ~np.roll(running, 1)).reshape(-1, HOURS).sum(axis=1)
 
@@ -274,7 +276,12 @@ def _worst_year(evaluation: Evaluation, operation: HourlyOperation) -> WorstYear
     unmet, generator = (hours[name].reshape(-1, HOURS) for name in ("unmet_kw", "generator_kw"))
     lowest = hours["state_of_charge"].reshape(-1, HOURS).min(axis=1)
     worst = int(np.lexsort((-lowest, generator.sum(axis=1), unmet.sum(axis=1)))[-1])
-    run_hours = np.count_nonzero(generator[worst])
+    in_parts = case.grid and case.grid.has_part_hours
+    run_hours = (
+        operation.run_hours(stage).reshape(-1, HOURS)[worst].sum()
+        if in_parts
+        else np.count_nonzero(generator[worst])
+    )
     return {
         "project_year": int(case.demand.stage_years[stage]),
         "weather_year": case.weather.year_labels[worst],
@@ -283,7 +290,7 @@ def _worst_year(evaluation: Evaluation, operation: HourlyOperation) -> WorstYear
         "unmet_hours": int(np.count_nonzero(unmet[worst])),
         "longest_outage_hours": longest_run(unmet[worst] > 0),
         "generator_kwh": float(generator[worst].sum()),
-        "generator_hours": int(run_hours),
+        "generator_hours": round(run_hours),
         "generator_starts": int(_starts(hours)[worst]),
         "fuel_l": float(evaluation.fuel_l(np.array(float(run_hours)), generator[worst].sum())),
     }

@@ -142,7 +142,7 @@ def bill(rows: Sequence[BillRow], initial_cost: float, currency: str) -> Table:
 def months(result: Run) -> Table:
     year: Document = {**result["energy"], "month": "Year"}
     names = {"load_kwh": "Load", **{f"{each.flow}_kwh": each.label for each in reversed(SOURCES)}}
-    names |= {"spilled_kwh": "Spilled", "unmet_kwh": "Unmet"}
+    names |= {"exported_kwh": "Exported", "spilled_kwh": "Spilled", "shed_kwh": "Shed", "unmet_kwh": "Unmet"}
     names |= {"generator_hours": "Run-hours", "fuel_l": "Fuel, L"}
     shown = [key for key in names if year.get(key, 0) > DUST or key == "unmet_kwh"]
     decimals = {key: 0 if year[key] >= 500 else 1 if year[key] >= 5 else 2 for key in shown}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from pvopt.models.records import FOOT_M, GALLON_L
 from pvopt.models.result import (
@@ -10,6 +10,8 @@ from pvopt.models.result import (
     ComparisonRun,
     Designed,
     Energy,
+    EssentialLoad,
+    Inputs,
     Run,
 )
 from pvopt.models.sources import UNIT_SOURCES
@@ -144,7 +146,30 @@ def has_setting(result: Run | ComparisonRun, *beginnings: str) -> bool:
     return any(row["key"].startswith(beginnings) for row in result["inputs"]["settings"])
 
 
+def _duration(hours: float) -> str:
+    whole, minutes = divmod(round(60 * hours), 60)
+    parts = [counted(whole, "hour")] * bool(whole or not minutes) + [counted(minutes, "minute")] * bool(
+        minutes
+    )
+    return " ".join(parts)
+
+
+def essential_words(load: EssentialLoad) -> str:
+    return f"{number(load['load_kwh'] / 365)} kWh a day, with a peak of {number(load['peak_kw'])} kW"
+
+
+def backed_up(inputs: Inputs) -> Inputs:
+    """With the energy and the peaks of the essential loads in the place of the whole load's."""
+    return cast(Inputs, {**inputs, **(inputs.get("essential") or {})})
+
+
 def grid_lines(result: Run) -> Iterator[tuple[str, str]]:
+    if essential := result["inputs"].get("essential"):
+        shed = f"{number(result['energy']['shed_kwh'] / 365)} kWh a day of the other loads are shed"
+        yield (
+            "Essential load",
+            f"{essential_words(essential)}, has backup. In the first year {shed}, which is not unmet load.",
+        )
     if not (grid := result.get("grid")):
         return
     bill = f"{money(grid['bill'])} {result['currency']} in the first year"
@@ -158,10 +183,17 @@ def grid_lines(result: Run) -> Iterator[tuple[str, str]]:
     if (spent := setting(result, "economics.spent_today_per_year")) is not None:
         today = f". Today you spend {money(spent)} a year on the grid and fuel together."
     yield "Grid bill", bill + today
+    if grid.get("demand_charge") or grid.get("demand_charge_today"):
+        charge, before = grid["demand_charge"], grid["demand_charge_today"]
+        yield "Demand charge", f"{money(charge)} of that bill, against {money(before)} today."
+    if exported_kwh := result["energy"].get("exported_kwh"):
+        income = sum_of(grid["export_income"], result)
+        yield "Export", f"{number(exported_kwh)} kWh in the first year earn {income}, beside the bill."
     if grid["outage_hours"]:
         covered = f"{number(grid['outage_hours_covered'])} of {number(grid['outage_hours'])} hours a year"
-        longest = counted(grid["longest_outage_hours"], "hour")
-        survived = counted(grid["longest_outage_survived_hours"], "hour")
+        longest, survived = map(
+            _duration, (grid["longest_outage_hours"], grid["longest_outage_survived_hours"])
+        )
         yield "Outages", f"{covered} are covered. The longest is {longest}; the longest survived, {survived}."
 
 
@@ -177,6 +209,7 @@ def _american(result: Designed) -> bool:
     return result["details"].get("wiring") == "nec"
 
 
+LOOSE_BOUNDS = "A demand charge, or income from surplus sun, can keep the search from closing that gap."
 ASSUMES = "assumes that lucky timing of charges saves no more than a measured allowance"
 
 
@@ -194,6 +227,7 @@ def proof_sentence(result: Run | ComparisonRun) -> str:
         stopped = " before the search stopped" * (result["status"] == "time_limit")
         bounded = f" by up to {at_most(gap)}" * (result["lower_bound"] is not None)
         text = f"The best found{stopped}, {how}: another may {better}{bounded}."
+        text += f" {LOOSE_BOUNDS}" * bool(result.get("proof", {}).get("loose_bounds"))
     if sure_gap is None or at_most(sure_gap) == at_most(gap):
         return text
     sure = f"With no assumption, none can {better} by more than {at_most(sure_gap)}."

@@ -6,6 +6,7 @@ from pvopt.models.records import DAYS_IN_MONTH, FOOT_M
 from pvopt.models.result import Energy, Run
 from pvopt.outputs.document.design_words import unit_sources
 from pvopt.outputs.document.words import (
+    backed_up,
     counted,
     exact,
     fuel,
@@ -81,19 +82,19 @@ def summary(run: Run) -> str:
 
 
 def will_run(run: Run, hours: Hours) -> Iterator[str]:
-    inputs, energy = run["inputs"], _energy(run)
-    mean_kwh, busiest_kwh = (
-        inputs["load_kwh"] / 365,
-        float(hours["load_kw"].reshape(-1, 24).sum(axis=1).max()),
+    inputs, energy = backed_up(run["inputs"]), _energy(run)
+    mean_kwh, essential_kw = inputs["load_kwh"] / 365, hours["load_kw"] - hours["nonessential_kw"]
+    busiest_kwh, daily = (
+        float(essential_kw.reshape(-1, 24).sum(axis=1).max()),
+        f"About {watts(mean_kwh)}h a day",
     )
-    daily = f"About {watts(mean_kwh)}h a day"
     if energy["unmet_fraction"] > NOTABLE_SHORTFALL:
-        daily = (
-            f"About {watts(energy['served_kwh'] / 365)}h of the {watts(mean_kwh)}h a day that you plan to use"
-        )
+        served_kwh = mean_kwh - energy["unmet_kwh"] / 365
+        daily = f"About {watts(served_kwh)}h of the {watts(mean_kwh)}h a day that you plan to use"
     elif busiest_kwh > UNEVEN * mean_kwh:
         daily += f" on average, {watts(busiest_kwh)}h on the busiest day"
-    yield f"{daily}, and up to {watts(inputs['peak_kw'])} at one time."
+    which = ", for your essential loads" * bool(inputs.get("essential"))
+    yield f"{daily}, and up to {watts(inputs['peak_kw'])} at one time{which}."
     if _grows(run):
         years = counted(run["economics"]["years"], "year")
         yield f"Your use may grow to {watts(inputs['last_year_load_kwh'] / 365)}h a day over {years}."
@@ -114,12 +115,13 @@ def _busy_days_stored(run: Run, busiest_kwh: float) -> float:
     heaviest_kwh = max(
         row["load_kwh"] / count for row, count in zip(run["months"], DAYS_IN_MONTH, strict=True)
     )
+    heaviest_kwh *= backed_up(run["inputs"])["load_kwh"] / run["inputs"]["load_kwh"]
     return float(days * min(heaviest_kwh / busiest_kwh, 1))
 
 
 def appliances(run: Run) -> list[tuple[str, str]]:
     """The largest users first, where there are too many to list."""
-    rows = run["inputs"].get("appliances", [])
+    rows = [row for row in run["inputs"].get("appliances", []) if row.get("essential", True)]
     kept = sorted(rows, key=lambda row: -row["daily_kwh"])[: MOST_APPLIANCES - (len(rows) > MOST_APPLIANCES)]
     found = []
     for row in (row for row in rows if row in kept):
@@ -140,6 +142,7 @@ def will_not_run(run: Run) -> Iterator[str]:
             f"It will not run everything all the time. In its hardest year, expect {hours} short of power, "
             f"up to {longest} in a row. That is {share} of your use."
         )
+    yield from _not_backed_up(run)
     yield from _too_heavy(run)
     if not design["battery"]:
         return
@@ -156,7 +159,19 @@ def will_not_run(run: Run) -> Iterator[str]:
             f"{'dull' if _has_panels(run) else 'calm'} spell. The battery then runs out until that ends."
         )
     if design.get("grid_mode"):
-        yield "It will not sell power to the grid."
+        unless = " until the utility has approved that" * bool(run["details"].get("export_kw"))
+        yield f"It will not sell power to the grid{unless}."
+
+
+def _not_backed_up(run: Run) -> Iterator[str]:
+    if not run["inputs"].get("essential"):
+        return
+    names = [row["name"][:80] for row in run["inputs"]["appliances"] if not row.get("essential", True)]
+    which = f"these: {listed(names[:MOST_APPLIANCES])}" if names else "your non-essential loads"
+    if run["design"].get("grid_mode"):
+        yield f"In a power cut it will not run {which}. They stay on the grid, and on its bill."
+    else:
+        yield f"Except on spare sunshine, it will not run {which}."
 
 
 def _too_heavy(run: Run) -> Iterator[str]:
@@ -170,7 +185,8 @@ def _too_heavy(run: Run) -> Iterator[str]:
     unplanned = {
         name: kw for name, (kw, words) in HEAVY_KW.items() if not any(word in names for word in words)
     }
-    spare_kw = most_kw - run["inputs"].get("ac_peak_kw", run["inputs"]["peak_kw"])
+    inputs = backed_up(run["inputs"])
+    spare_kw = most_kw - inputs.get("ac_peak_kw", inputs["peak_kw"])
     when = " during a power cut" * bool(run["design"].get("grid_mode"))
     text = f"It will not supply more than {watts(most_kw)} of mains power at one time{when}."
     if run["details"].get("phases") == 2 and run["design"]["battery"]:
@@ -183,7 +199,11 @@ def _too_heavy(run: Run) -> Iterator[str]:
 
 def _most_kw(run: Run) -> float | None:
     """The least that the inverters and the battery each allow, beside the whole DC load."""
-    inputs, details, checks = run["inputs"], run["details"], {check["name"]: check for check in run["checks"]}
+    inputs, details, checks = (
+        backed_up(run["inputs"]),
+        run["details"],
+        {check["name"]: check for check in run["checks"]},
+    )
     if not run["design"]["battery"]:
         return details.get("generator_site_kw")
     ac_kw, current = inputs.get("ac_peak_kw", inputs["peak_kw"]), checks.get("battery_current")
@@ -213,6 +233,8 @@ def running(run: Run) -> Iterator[str]:
         yield f"{text} {starts * bool(design['battery'])}".strip()
     if (grid := run.get("grid")) and design.get("grid_mode"):
         yield f"Your grid bill will be about {sum_of(grid['bill'], run)} in the first year."
+        if grid.get("export_income"):
+            yield f"Power sold to the grid will earn about {sum_of(grid['export_income'], run)} in that year."
     if (spent := setting(run, "economics.spent_today_per_year")) is not None:
         yield f"Today you spend {money(spent)} {run['currency']} a year on fuel and the grid."
     if details.get("battery_room"):

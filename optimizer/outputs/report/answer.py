@@ -56,6 +56,8 @@ def system_sentence(design: DesignSection, details: Details, inputs: Inputs) -> 
         parts.append(f"a {details['fuel']} generator of {number(design['generator_kw'])} kW")
     parts += ["the grid"] * bool(design.get("grid_mode"))
     text = f"{listed(parts)}, for a load of {number(inputs['load_kwh'] / 365)} kWh a day."
+    if essential := inputs.get("essential"):
+        text = f"{text[:-1]}, of which {number(essential['load_kwh'] / 365)} are essential."
     return text[0].upper() + text[1:]
 
 
@@ -80,11 +82,12 @@ def figures(result: Run) -> list[Figure]:
         whole = f"after the subsidy; {money(cost)} before it"
     year = energy.get("worst_year", energy)
     when = "in the worst year" if "worst_year" in energy else "first year, monthly balance"
+    load = "Essential load served" if result["inputs"].get("essential") else "Load served"
     return [
         Figure("initial_cost", "Cost now", money(economics["initial_cost"]), currency, now),
         Figure("lifecycle_cost", life, money(economics["lifecycle_cost"]), currency, whole),
         Figure("lcoe", "Cost per kWh", price(economics["lcoe"]), currency, per_kwh),
-        Figure("served", "Load served", served(year["unmet_kwh"] / year["load_kwh"]), "%", when),
+        Figure("served", load, served(year["unmet_kwh"] / year["load_kwh"]), "%", when),
     ]
 
 
@@ -132,7 +135,8 @@ def _reliability(result: Run) -> str:
         )
     else:
         aged = design["battery"] and result["economics"]["years"] > 1
-        text = f"The load is met in every simulated hour{', even with a worn battery' if aged else ''}."
+        load = "essential load" if result["inputs"].get("essential") else "load"
+        text = f"The {load} is met in every simulated hour{', even with a worn battery' if aged else ''}."
     if design["generator"]:
         hours, burnt = counted(energy["generator_hours"], "hour"), fuel(energy["fuel_l"], result)
         text += f" In the first year the generator runs {hours} on {burnt} of fuel."

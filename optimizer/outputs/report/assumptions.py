@@ -78,6 +78,9 @@ LABELS = {
     "imp_a": "Imp",
     "noct_c": "NOCT",
     "max_kw": "Connection limit",
+    "max_export_kw": "Export, at most",
+    "escalation_rate": "Price rise above inflation",
+    "essential_fraction": "Essential share of the load",
     "outage_hours": "Mean random outage, hours",
     "reserves": "Reserves offered",
     "contact": "Address and telephone",
@@ -125,8 +128,9 @@ UNITS = {
 SHARES: tuple[str, ...] = ("_fraction", "_rate", "_loss", "_margin", "losses", "albedo", "voltage_drop")
 SHARES += ("depth_of_discharge", "reserves", "setpoints", "start_levels")
 MONEY = dict.fromkeys(("fuel_price", "propane_price", "fuel_delivery_price"), "/L")
-MONEY |= dict.fromkeys(("tariff", "price", "peak_price"), "/kWh")
-MONEY |= dict.fromkeys(("budget", "fixed_cost", "generator_start_cost", "demand_charge"), "")
+MONEY |= dict.fromkeys(("tariff", "price", "peak_price", "export_price"), "/kWh")
+MONEY |= dict.fromkeys(("budget", "fixed_cost", "generator_start_cost"), "")
+MONEY["demand_charge"] = "/kW a month"
 MONEY |= dict.fromkeys(("fixed_charge_per_year", "overhead_per_year", "spent_today_per_year"), "")
 
 

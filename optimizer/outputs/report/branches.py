@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pvopt.models.result import CableRow, DesignSection, Details, Device, Run
 from pvopt.outputs.document.design_words import source_kw, string_groups, stringing, unit_sources
 from pvopt.outputs.document.tables import protection, run_length
-from pvopt.outputs.document.words import UNIT_FLOWS, counted, exact, number, percent
+from pvopt.outputs.document.words import UNIT_FLOWS, backed_up, counted, exact, number, percent
 
 SYMBOLS = {"inputs": "modules", "existing": "modules", "dc": "load"}  # where it is not the part's name
 SUPPLIES = ("{0:g} V single-phase", "{0:g}/{1:g} V split phase", "3 × {0:g} V to neutral")
@@ -70,6 +70,10 @@ class Branches:
             shared = (generator or grid) + self._devices("changeover") + self._devices("ac_input")
             self.ac_inputs = {"AC in": shared} if shared else {}
         self.to_load = self._devices("ac_output") + self._devices("ac") + chain("load")
+        board = [Node("load", self._parts["board"])] if "board" in self._parts else []
+        self.beside_grid = board if grid else []  # the non-essential board, on the grid's side of the backup
+        if board and self.inverter and not grid:
+            self.to_load += [Node("disconnect", ["contactor", "closed on surplus sun"]), *board]
 
     def _chain(self, part: str, *circuits: str) -> Chain:
         if part not in self._parts:
@@ -125,6 +129,7 @@ def _parts(result: Run) -> dict[str, list[str]]:
         found[kind.flow] = [title, products, kind.supplied]
     if design.get("grid_mode") and (grid := result["grid"]):
         found["grid"] = ["Grid", f"on {number(grid['hours_on_per_day'])} hours a day"]
+        found["grid"] += [f"export up to {number(kw)} kW" for kw in [details.get("export_kw")] if kw]
     if design["battery"]:
         strings = stringing(design["battery_strings"], details["batteries_in_series"])
         bank = f"{design['batteries']} × {design['battery']}"
@@ -139,12 +144,16 @@ def _parts(result: Run) -> dict[str, list[str]]:
 
 
 def _loads(result: Run) -> dict[str, list[str]]:
-    inputs, found = result["inputs"], {}
+    whole, inputs, found = result["inputs"], backed_up(result["inputs"]), {}
+    if whole.get("essential"):
+        daily = f"{number((whole['load_kwh'] - inputs['load_kwh']) / 365)} kWh a day"
+        found["board"] = ["Non-essential board", daily, "no backup"]
     for feed in result["circuits"]:
         volts = feed["voltage_v"]
         if feed["name"] == "ac":
             supply = SUPPLIES[feed["phases"] - 1].format(volts, 2 * volts)
-            found["load"] = ["Load", f"{number(inputs.get('ac_peak_kw', inputs['peak_kw']))} kW peak", supply]
+            title = "Essential board" if "board" in found else "Load"
+            found["load"] = [title, f"{number(inputs.get('ac_peak_kw', inputs['peak_kw']))} kW peak", supply]
         elif feed["name"] == "dc":
             found["dc"] = ["DC load", f"{number(inputs['dc_peak_kw'])} kW peak", f"{volts:g} V DC"]
     return found

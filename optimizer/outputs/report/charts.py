@@ -43,6 +43,7 @@ def months_chart(result: Run) -> Chart:
     marks = [
         *stacked_sources(edges, bars),
         Mark("unmet", bars(load - unmet, load), "Unmet"),
+        Mark("shed", bars(load - unmet - _column(months, "shed_kwh"), load - unmet), "Shed"),
         Mark("load line", plot.dashes(*plot.slots(12, 0.84), scale.y(load)), "Load"),
     ]
     ticks = plot.centred([month["month"] for month in months])

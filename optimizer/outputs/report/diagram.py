@@ -10,6 +10,7 @@ from pvopt.outputs.report.branches import Branches, Chain, Node
 
 ARRAY_HALF = 52
 FIRST_X, LAST_X, WIDEST_STEP, BUS_X, INVERTER_X = 58, 466, 140, 526, 646  # across a page
+TAP_X = FIRST_X + 76  # where the non-essential board is wired to the grid
 SPINE_X, CHAIN_X, WORDS_X = 12, 90, 134  # and down a phone
 CABLE_HEIGHT = 58  # of a cable's four lines
 LINE = 15  # between lines of text
@@ -77,7 +78,11 @@ class Diagram:
             drawing.wires.append(f"M{BUS_X} {rows[-1]}H{INVERTER_X}")
             _across(drawing, node, (BUS_X + INVERTER_X) / 2, rows[-1])
             ports.append((rows[-1], "DC in"))
+        board = _row(drawing, found.beside_grid, TAP_X) if found.beside_grid else 0
         ports += [(self._wide_ac_input(drawing, chain), name) for name, chain in found.ac_inputs.items()]
+        drawing.wires += [
+            f"M{TAP_X} {board}V{each.y}" for each in drawing.symbols if board and each.kind == "grid"
+        ]
         x, foot = INVERTER_X, ports[-1][0] if ports else 0
         if found.inverter:
             x, foot = INVERTER_X + 44, _wide_inverter(drawing, found.inverter, ports)
@@ -111,7 +116,7 @@ class Diagram:
             foot = _column(drawing, [*found.to_inverter, found.inverter], CHAIN_X, drawing.height + 4)
             top, ports = drawing.symbols[-1].y - HALF, {"PV in": found.pv_inputs} | found.ac_inputs
             for name, chain in (port for port in ports.items() if port[1]):
-                foot = _branch(drawing, chain, x + 8, found.to_changeover if name == "AC in" else [])
+                foot = self._narrow_input(drawing, name, chain, x + 8)
                 drawing.write(x + 14, foot + 2, "start", [name], "bus")
             for node in found.own_changeover:
                 foot = drawing.height + 30
@@ -121,12 +126,24 @@ class Diagram:
             drawing.wires.append(f"M{x} {top + HALF}H{CHAIN_X}")
             foot = max(foot + 12, top + 2 * HALF)
         elif found.ac_inputs:
-            foot = _branch(drawing, found.ac_inputs["AC in"], CHAIN_X, found.to_changeover)
+            foot = self._narrow_input(drawing, "AC in", found.ac_inputs["AC in"], CHAIN_X)
         if found.to_load:
             drawing.wires.append(f"M{x} {foot}V{(top := drawing.height + 4)}H{CHAIN_X}")
             drawing.write(CHAIN_X + 8, top - 6, "start", ["AC out" if found.inverter else "AC"], "bus")
             _column(drawing, found.to_load, CHAIN_X, top)
         return drawing
+
+    def _narrow_input(self, drawing: Drawing, name: str, chain: Chain, end_x: float) -> float:
+        """The non-essential board stands above the grid, and is wired to the grid's own side."""
+        found, board = self.branches, 0.0
+        if found.beside_grid and name in ("AC in", "Grid in"):
+            board = _column(
+                drawing, found.beside_grid, CHAIN_X, drawing.height + 8 + HALF + 6, drawing.height + 8
+            )
+        foot = _branch(drawing, chain, end_x, found.to_changeover if name == "AC in" else [])
+        taps = (each.y + HALF + 7 for each in drawing.symbols if board and each.kind == "grid")
+        drawing.wires += [f"M{CHAIN_X} {board}h-36V{y}h36" for y in taps]
+        return foot
 
 
 def _places(chain: Chain) -> list[float]:

@@ -8,7 +8,7 @@ import numpy as np
 from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES
 from pvopt.models.result import Inputs, Run
 from pvopt.outputs.document.design_words import design_lines
-from pvopt.outputs.document.words import UNIT_FLOWS, money, number, percent, signed
+from pvopt.outputs.document.words import UNIT_FLOWS, essential_words, money, number, percent, signed
 from pvopt.outputs.report import plot
 from pvopt.outputs.report.pages import environment
 from pvopt.outputs.report.plot import Chart, Mark, Scale
@@ -73,6 +73,8 @@ def load_understood(inputs: Inputs, notes: Sequence[str], warnings: Sequence[str
     pictures.append(_bars("year", "By month", "kWh a day", daily_kwh, INITIALS, "later"))
     peaks = f"a peak of {number(inputs['peak_kw'])} kW and a surge of {number(inputs['surge_kw'])} kW"
     sentence = f"From {inputs['load_format']}: {number(inputs['load_kwh'] / 365)} kWh a day, with {peaks}."
+    if essential := inputs.get("essential"):
+        sentence += f" Of that, {essential_words(essential)}, is essential."
     return _understood(sentence, pictures, notes, warnings)
 
 

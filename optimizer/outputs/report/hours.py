@@ -105,9 +105,11 @@ def _stacked(week: Year) -> Floats:
 
 def _power(name: str, week: Year, dates: list[str], scale: Scale) -> Chart:
     load, edges = week["load_kw"], [scale.y(each) for each in _stacked(week)]
+    served = load - week["unmet_kw"]
     marks = [
         *stacked_sources(edges, plot.band),
-        Mark("unmet", plot.band(scale.y(load - week["unmet_kw"]), scale.y(load)), "Unmet"),
+        Mark("unmet", plot.band(scale.y(served), scale.y(load)), "Unmet"),
+        Mark("shed", plot.band(scale.y(served - week["shed_kw"]), scale.y(served)), "Shed"),
         Mark("load line thin", plot.stairs(scale.y(load)), "Load"),
     ]
     chart = plot.upright(

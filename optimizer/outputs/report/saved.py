@@ -20,6 +20,7 @@ from pvopt.outputs.document.words import SOURCES, Document
 HOURLY_FILE = "hourly.csv"
 COLUMNS = ("load_kw", "pv_kw", "generator_kw", "unmet_kw", "state_of_charge")
 SOURCE_COLUMNS = tuple(f"{each.flow}_kw" for each in SOURCES)
+SOURCE_COLUMNS += ("shed_kw", "nonessential_kw")  # these are 0 where a run does not have them
 AGAIN = "Run the command that made it again."
 _WRONG_VALUE = (ArithmeticError, AttributeError, IndexError, TypeError, UndefinedError, ValueError)
 Hours = dict[str, Floats]  # a row for each weather year

@@ -20,6 +20,8 @@ MONTHS: Columns = {
     "load_kwh": ("Load, kWh", TENTHS),
     **{f"{each.flow}_kwh": (f"{each.legend}, kWh", TENTHS) for each in reversed(SOURCES)},
     "unmet_kwh": ("Unmet, kWh", TENTHS),
+    "shed_kwh": ("Shed, kWh", TENTHS),
+    "exported_kwh": ("Exported, kWh", TENTHS),
     "spilled_kwh": ("Spilled, kWh", TENTHS),
     "charge_kwh": ("Into the battery, kWh", TENTHS),
     "discharge_kwh": ("Out of the battery, kWh", TENTHS),
@@ -42,7 +44,8 @@ def workbook(result: Document) -> bytes:
     book.properties.creator = "pvopt"
     total = {"item": "Initial cost", "total": result["economics"]["initial_cost"]}
     _sheet(book, "Bill", _bill_columns(currency), result["bill"], total)
-    idle = {f"{flow}_kwh" for flow in (*UNIT_FLOWS, "grid") if not result["energy"].get(f"{flow}_kwh")}
+    optional = (f"{flow}_kwh" for flow in (*UNIT_FLOWS, "grid", "shed", "exported"))
+    idle = {key for key in optional if not result["energy"].get(key)}
     months = {key: column for key, column in MONTHS.items() if key not in idle}
     _sheet(book, "Months", months, result["months"], result["energy"] | {"month": "Year"})
     _sheet(book, "Cash flow", _cash_columns(currency), result["cash_flows"])

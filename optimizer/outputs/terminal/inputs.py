@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rich.table import Table
 
 from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES
-from pvopt.outputs.document.words import Document, number
+from pvopt.outputs.document.words import Document, essential_words, number
 from pvopt.outputs.terminal.console import grid, labelled, plain, show
 
 SUNS = {"ghi_kwh_m2": "kWh/m² horizontal", "poa_kwh_m2": "kWh/m² in plane", "pv_kwh_kwp": "kWh per kWp"}
@@ -40,6 +40,8 @@ def _lines(inputs: Document, currency: str) -> Iterator[tuple[str, str]]:
     if dc_kwh := inputs["dc_load_kwh"]:
         yield "Of that, DC", f"{number(dc_kwh)} kWh a year, with a peak of {number(inputs['dc_peak_kw'])} kW"
     yield "Peak", f"{number(inputs['peak_kw'])} kW, surging to {number(inputs['surge_kw'])} kW"
+    if essential := inputs["essential"]:
+        yield "Essential", essential_words(essential)
     if hours := inputs["grid_hours_per_day"]:
         yield "Grid", f"on for {number(hours)} hours a day"
     if speed := inputs["mean_wind_m_s"]:

@@ -14,7 +14,7 @@ from pvopt.models.assemble import DC_BUSES_V
 from pvopt.models.case import Case
 from pvopt.models.check import all_hold
 from pvopt.models.columns import Column
-from pvopt.models.control import controls, needs_grid, reserves
+from pvopt.models.control import controls, reserves, stays_on_grid
 from pvopt.models.design import GRID_FIRST, Bank, Control, DcFeed, Design, Feed, Genset, Inverters
 from pvopt.models.equipment import battery
 from pvopt.models.equipment.cables import Run, Wire, Wires, adequate
@@ -109,7 +109,7 @@ class Offer:
         self.needs_array |= self.needs_controllers or bool(self.at_least.pv_kwp)
         self.needs_bank |= self.needs_array or self.needs_inverter or bool(pin.existing_modules)
         self.needs_bank |= bool(wanted.autonomy_days or pin.depth_of_discharge or case.demand.dc.peak_kw)
-        self.needs_grid, self.reserves = needs_grid(pin), reserves(case, pin)
+        self.needs_grid, self.reserves = stays_on_grid(case, pin), reserves(case, pin)
         self.needs_bank |= any(kind.is_asked_for(pin) for kind in UNIT_SOURCES)
         self.needs_bank |= pin.grid_mode == "solar_first" or pin.grid_reserve is not None
         self.needs_generator = wanted.generator == "required" or pin.generator not in (None, NONE)
@@ -354,7 +354,8 @@ class Offer:
     def _grid_leads(self, inverter: Inverter, count: int) -> list[Wire | None]:
         """None is off the grid."""
         found: list[Wire | None] = [None] * (not self.needs_grid)
-        if self.reserves and all_hold(grid_checks(self.case, inverter, count)):
+        usual = not practice.is_power_station(self.case, inverter, count)
+        if self.reserves and usual and all_hold(grid_checks(self.case, inverter, count)):
             found += self.wires("grid", wiring.grid_run(self.case, inverter, count))
         return found
 

@@ -128,7 +128,7 @@ def _set_price(pricing: Pricing, bus_v: float, units: Inverters | None) -> Price
     price += pricing.price(units.inverter, units.count) + pricing.wire_price(to_bank, units.wire, units.count)
     if units.grid_wire and (grid := pricing.case.grid):
         lead = pricing.wire_price(wiring.grid_run(pricing.case, units.inverter, units.count), units.grid_wire)
-        price += lead + Price(pricing.annuity * grid.settings.fixed_charge_per_year, 0.0)
+        price += lead + Price(pricing.grid_annuity * grid.settings.fixed_charge_per_year, 0.0)
     return price
 
 

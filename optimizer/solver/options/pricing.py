@@ -15,6 +15,7 @@ import numpy as np
 
 from pvopt.models.case import Case
 from pvopt.models.columns import Column, Columns
+from pvopt.models.control import reserves
 from pvopt.models.design import Design
 from pvopt.models.equipment.cables import Run, Wire
 from pvopt.models.equipment.fittings import Piece
@@ -84,11 +85,26 @@ class Pricing:
         self.per_money = self._expense[1:] @ weights
         self.per_fuel_money = (self._expense * timeline.fuel_rise)[1:] @ weights
         self.per_unmet_kwh = self.per_money * ((value_per_kwh or 0) if goal == "npv" else 0)
+        self.per_grid_money = (self._expense * case.grid_rise)[1:] @ weights
+        self.grid_annuity = float((self._expense * case.grid_rise)[1:].sum())
+        self.constant += self._nonessential_cost()
+
+    def _nonessential_cost(self) -> float:
+        """Their bill and the earnings lost to their shedding, were the sun to give them nothing."""
+        case, demand, grid = self.case, self.case.demand, self.case.grid
+        if not demand.has_nonessential:
+            return 0
+        value = (self.value_per_kwh or 0) * (self.goal == "npv")
+        cost = value * self._expense[1:] @ (demand.yearly_whole_kwh - demand.yearly_kwh)
+        if grid and reserves(case, case.settings.pin):
+            cost += self.per_grid_money @ grid.nonessential_kw @ (grid.on * grid.price)
+            cost -= self.per_unmet_kwh @ grid.nonessential_kw @ grid.on
+        return float(cost)
 
     @property
     def full_earnings(self) -> float:
         """After tax, with every kWh served. Less the objective, it gives the NPV."""
-        return float((self.value_per_kwh or 0) * self._expense[1:] @ self.case.demand.yearly_kwh)
+        return float((self.value_per_kwh or 0) * self._expense[1:] @ self.case.demand.yearly_whole_kwh)
 
     def value(self, evaluation: Evaluation) -> float:
         flows = evaluation.flows

@@ -44,13 +44,14 @@ class RunHour(NamedTuple):
 class CutBounds:
     def __init__(self, space: Space) -> None:
         self.pricing, self.wear, self.cuts = pricing, _, cuts = space.pricing, space.wear, space.cuts
+        self.credit = space.credit
         demand, wanted = pricing.case.demand, pricing.case.requirements
         self.fossil_fraction = 1 - wanted.min_renewable_fraction if wanted.min_renewable_fraction else np.inf
-        self.load_kwh = demand.kwh[:, None]
+        self.load_kwh, self.whole_kwh = demand.kwh[:, None], demand.whole_kwh[:, None]
         self._ac_kw, self._dc_kw = (float(side.hourly_kw.max()) for side in (demand.ac, demand.dc))
         self.most_frost_k = float(cuts.conditions.climate.frost_k.max())
         grid = pricing.case.grid
-        prices = grid.price[grid.on] if grid else np.zeros(1)
+        prices = grid.price[grid.on > 0] if grid else np.zeros(1)
         self.grid_prices = float(prices.min()), float(prices.max())
         self.allowed_kwh = (wanted.max_unmet_fraction + ROUNDING) * self.load_kwh
         # The idle draw is shed in the hours that go dark, and that is no unmet load.
@@ -86,7 +87,7 @@ class CutBounds:
         cost += self.pricing.per_unmet_kwh @ unmet_kwh
         cost += self.battery_wear(boxes, drawn_kwh, drawn_kwh * (has_generator | has_grid))
         fails = (~has_generator & (short > 1e-6)).any(axis=0)
-        fails |= self.beyond_limits(boxes, hours, (kwh + bought_kwh) / self.load_kwh)
+        fails |= self.beyond_limits(boxes, hours, (kwh + bought_kwh) / self.whole_kwh)
         return np.where(fails, np.inf, cost), spent
 
     def add_cuts_at(self, box: Boxes, stages: Sequence[int]) -> bool:
@@ -113,7 +114,7 @@ class CutBounds:
     def backup_price(self, boxes: Boxes) -> Floats:
         """By stage and box: the least that a yearly kWh from generator or grid adds to the objective."""
         fuel = self.pricing.per_fuel_money[:, None] * boxes.generator.low.fuel_per_kwh
-        grid = self.grid_prices[0] * self.pricing.per_money[:, None]
+        grid = self.grid_prices[0] * self.pricing.per_grid_money[:, None]
         return np.where(boxes.has_grid & ((grid < fuel) | ~boxes.has_generator), grid, fuel)
 
     def peak_kw(self, least: InverterTable, most: InverterTable, idle_kw: Column) -> Column:

@@ -40,7 +40,7 @@ class Boxes(Parts):
         return Boxes(self.space, self.nodes[:, rows])
 
     def equipment_cost(self) -> Floats:
-        """The cost before any use; infinite where a limit that needs no simulation rules the box out."""
+        """The cost before any use, less `most_credit`. It is infinite where a limit rules the box out."""
         array, inverters, priced = self.array, self.inverters, self.parts[:TILT] + self.parts[BANK:]
         fits = all_hold(limits.joint_checks(self)) & self.control_offered
         fits &= ~self.has_generator | all_hold(limits.pairing_checks(self))
@@ -50,7 +50,14 @@ class Boxes(Parts):
         if self.case.requirements.budget is not None:  # or the sum is not worth making
             outlay = sum(part.low.price.outlay for part in priced) + self.case.economics.fixed_cost
             fits &= all_hold(limits.budget_checks(self.case, outlay + joint.outlay))
-        return np.where(fits, sum(part.low.price.cost for part in priced) + joint.cost, np.inf)
+        return np.where(
+            fits, sum(part.low.price.cost for part in priced) + joint.cost - self.most_credit, np.inf
+        )
+
+    @cached_property
+    def most_credit(self) -> Floats | float:
+        """That the surplus sun of any design in the box earns."""
+        return self.space.credit.most(self, self.profile) if self.space.credit else 0
 
     @property
     def control_offered(self) -> np.ndarray:

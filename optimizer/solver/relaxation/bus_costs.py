@@ -9,11 +9,13 @@ import numpy as np
 from pvopt.models.design import Bank
 from pvopt.models.equipment.products import Inverter
 from pvopt.models.equipment.strings import built_in
-from pvopt.models.figures import bank_figures
+from pvopt.models.figures import bank_figures, passes_surplus
 from pvopt.models.limits import autonomy_check
+from pvopt.models.practice import is_power_station
 from pvopt.models.room import calendar_lives
 from pvopt.solver.options.offer import Bus, Offer
 from pvopt.solver.options.pricing import Pricing
+from pvopt.solver.relaxation.credit import Credit
 from pvopt.solver.relaxation.wear import WearBounds
 
 USUAL_DAYS, USUAL_KWH_PER_KW = 0.8, 1300  # a guess is for a bank and an array of these sizes
@@ -26,10 +28,10 @@ class BusCost(NamedTuple):
     likely: float  # of its inverters, bank and controllers at usual sizes. It only sets the order of work.
 
 
-def bus_costs(offer: Offer, pricing: Pricing, wear: WearBounds) -> list[BusCost]:
+def bus_costs(offer: Offer, pricing: Pricing, wear: WearBounds, credit: Credit) -> list[BusCost]:
     """Of the buses that have inverters and a bank, the likeliest first."""
     usable = offer.buses if offer.source_sets and offer.connections else []
-    return sorted(_Costs(offer, pricing, wear).of(usable), key=lambda each: each.likely)
+    return sorted(_Costs(offer, pricing, wear, credit).of(usable), key=lambda each: each.likely)
 
 
 def bank_key(bus: Bus) -> object:
@@ -38,7 +40,8 @@ def bank_key(bus: Bus) -> object:
 
 
 class _Costs:
-    def __init__(self, offer: Offer, pricing: Pricing, wear: WearBounds) -> None:
+    def __init__(self, offer: Offer, pricing: Pricing, wear: WearBounds, credit: Credit) -> None:
+        self.credit = credit
         self.offer, self.pricing, self.wear, self.case = offer, pricing, wear, offer.case
         has_array = bool(offer.modules and offer.facings)
         self.array_kw = has_array * float(offer.case.demand.kwh.max()) / USUAL_KWH_PER_KW
@@ -63,7 +66,18 @@ class _Costs:
         for unit in bus.inverters:
             if counts := self.offer.inverter_counts(unit, bool(bus.all_in_one)):
                 guesses = (self._with_controllers(bus, unit, count, per_kw) for count in counts)
-                yield self.pricing.price(unit, counts[0]).cost, min(guesses)
+                yield (
+                    min(self._less_credit(unit, count) for count in counts[: None if self.credit else 1]),
+                    min(guesses),
+                )
+
+    def _less_credit(self, unit: Inverter, count: int) -> float:
+        cost, credit = float(self.pricing.price(unit, count).cost), self.credit
+        if not (credit and passes_surplus(self.case, unit, credit.on_grid)):
+            return cost
+        if credit.on_grid and is_power_station(self.case, unit, count):
+            return cost
+        return cost - credit.most_by_rating(count * unit.power_w / 1000, any(self.offer.source_sets))
 
     def _with_controllers(self, bus: Bus, unit: Inverter, count: int, per_kw: float) -> float:
         own_kw = count * (built_in(unit).max_pv_w or 0) / 1000 if bus.all_in_one else 0

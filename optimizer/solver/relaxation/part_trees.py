@@ -150,7 +150,8 @@ def _inverters(pricing: Pricing, wirings: Wirings) -> InverterNodes:
     if len(numbers) <= LONG_LIST / 4 or len({each and each.inverter.name for each in sets}) == 1:
         return table
     merits = [table.price.cost, table.bus_factor, *merits[1:], table.idle_kw]
-    merits += [-table.charger_kw, -table.inverter_kw, -table.input_kw, -table.grid_kw]
+    merits += [-table.charger_kw, -table.inverter_kw, -table.input_kw, -table.grid_kw, -table.surplus_kw]
+    merits += [table.grid_kw] * bool(pricing.case.grid and pricing.case.grid.settings.demand_charge)
     merits += [table.one_input, table.generator_outlay]
     merits += [table.least_generator_kw, table.transfers, *joint_merits(pricing.case, table)]
     groups = (np.sign(table.count) + np.sign(table.grid_kw)).astype(np.int64)

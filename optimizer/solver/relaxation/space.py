@@ -23,6 +23,7 @@ from pvopt.solver.options.pricing import Pricing
 from pvopt.solver.relaxation import part_trees
 from pvopt.solver.relaxation.array_tree import NO_ARRAY, STILL, TRACKED, ArrayForest
 from pvopt.solver.relaxation.bus_costs import BusCost, bank_key, bus_costs
+from pvopt.solver.relaxation.credit import Credit
 from pvopt.solver.relaxation.cuts import Cuts
 from pvopt.solver.relaxation.forest import Forest
 from pvopt.solver.relaxation.part_trees import CHEMISTRIES, SOURCE_MIXES, Roots, source_mix
@@ -55,6 +56,7 @@ class Space:
     def __init__(self, offer: Offer, pricing: Pricing) -> None:
         self.offer, self.pricing, self.wear = offer, pricing, WearBounds(pricing)
         self.cuts, self.stages = Cuts(offer.case), range(len(offer.case.demand.stage_years))
+        self.credit = Credit(pricing, self.cuts)
         self.arrays = ArrayForest(SharedArrays(offer, pricing))
         self.tilts, self.banks = Forest[part_trees.TiltNodes](), Forest[part_trees.BankNodes]()
         self.inverters = Forest[part_trees.InverterNodes]()
@@ -135,7 +137,7 @@ class Space:
 
     @cached_property
     def _buses(self) -> list[BusCost]:
-        return bus_costs(self.offer, self.pricing, self.wear)
+        return bus_costs(self.offer, self.pricing, self.wear, self.credit)
 
     @cached_property
     def _closed(self) -> dict[int, BusCost]:

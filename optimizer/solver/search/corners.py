@@ -36,6 +36,7 @@ class RunningCost(NamedTuple):
     cost: Floats  # at least; infinite where every design in the box breaks a requirement
     spent: Floats  # by stage: the least that goes on fuel, service and the grid
     estimate: Floats  # a guess at the corner's cost
+    uncredited: Floats | float = 0  # the part of `cost` that only corrects this box's own `most_credit`
 
 
 class CornerBounds:
@@ -60,16 +61,22 @@ class CornerBounds:
         feasible = self._passes(boxes, totals)
         simulate(costed - 1, feasible)
         spent, cost = self._costs(boxes, totals[:, [costed - 1] * len(stages)])
+        uncredited = self._uncredited(boxes, totals[:, [costed - 1] * len(stages)])
         all_costed, estimate = feasible, cost  # whether every stage that bears on the cost is simulated
         if costed > 1:  # the earlier stages are lighter, so the last alone may show how the box will fare
             least = known.sum(axis=0) + np.maximum(spent - known, 0)[costed - 1]
-            all_costed = feasible & (least < worth_less + 1e-6) & (boxes.single | (cost > worth_less))
+            all_costed = (
+                feasible & (least < worth_less + 1e-6) & (boxes.single | (cost + uncredited > worth_less))
+            )
             for stage in stages[: costed - 1]:
                 simulate(stage, all_costed)
             spent, cost = self._costs(boxes, totals)
             estimate = np.where(all_costed, cost, ALL_STAGES_OVER_LAST * estimate)
+            uncredited = np.where(all_costed, self._uncredited(boxes, totals), uncredited)
+        estimate, uncredited = estimate + uncredited, uncredited * all_costed
         spent = np.maximum(spent, known)
         cost = np.where(all_costed & boxes.exact, cost, np.maximum(all_costed * cost, spent.sum(axis=0)))
+        cost = cost + uncredited
         # Only a box that could still win is worth the stages that test the requirements and nothing else.
         hopeful = feasible & hybrid & (cost < worth_less)
         feasible &= self.may_serve_load(boxes, plants, stages[-1:], hopeful, effort)
@@ -81,7 +88,15 @@ class CornerBounds:
         contending &= feasible & boxes.exact
         feasible &= self.may_serve_load(boxes, plants, stages[:-1], contending, effort)
         self._add_cut(boxes, totals[dispatch.UNMET_KWH] * (~feasible & ~boxes.has_generator))
-        return RunningCost(np.where(feasible, cost, np.inf), spent, estimate)
+        return RunningCost(np.where(feasible, cost, np.inf), spent, estimate, uncredited)
+
+    def _uncredited(self, boxes: Boxes, totals: Floats) -> Floats | float:
+        """How far the box's credit was too high. A weaker design has no more surplus, but for timing."""
+        if not (credit := boxes.space.credit):
+            return 0
+        luck_kwh = self._timing_kwh(boxes, totals) * (boxes.timed & ~boxes.exact)
+        luck = credit.most_values @ luck_kwh
+        return np.maximum(boxes.most_credit - credit.simulated(totals) - luck, 0)
 
     def _add_cut(self, boxes: Boxes, unmet_kwh: Floats) -> None:
         """Where sun and bank failed though the cuts allowed them, add the cut that touches the worst."""
@@ -123,22 +138,28 @@ class CornerBounds:
         """A weaker design buys no less in any hour, but for timing, and what its generator gives instead."""
         if not boxes.has_grid.any():
             return 0
-        bounds, per_money = self.cut_bounds, self.pricing.per_money[:, None]
+        bounds, per_money = self.cut_bounds, self.pricing.per_grid_money[:, None]
         dearest = bounds.grid_prices[1] * per_money
         fuel = self.pricing.per_fuel_money[:, None] * boxes.generator.low.fuel_per_kwh
         saved_by_generator = np.maximum(dearest - fuel, 0) * (boxes.has_generator & ~boxes.exact)
-        cost = per_money * totals[dispatch.GRID_MONEY] - saved_by_generator * totals[dispatch.GRID_KWH]
+        # A weaker design may have lower peaks, so only a single design is known to pay its demand charge.
+        bill = totals[dispatch.GRID_MONEY] + totals[dispatch.DEMAND_MONEY] * boxes.exact
+        cost = per_money * bill - saved_by_generator * totals[dispatch.GRID_KWH]
         return np.maximum(cost - dearest * self._grid_timing_kwh(boxes, totals), 0)
 
     def _grid_timing_kwh(self, boxes: Boxes, totals: Floats) -> Floats:
-        """What luck in the timing of charges may spare the grid: a cycle is at most a whole bank."""
+        """What luck in the timing of charges may spare the grid."""
+        return self._timing_kwh(boxes, totals) * (boxes.timed & boxes.has_grid & ~boxes.exact)
+
+    def _timing_kwh(self, boxes: Boxes, totals: Floats) -> Floats:
+        """The energy of the cycles that luck may spare. A cycle is at most a whole bank."""
         bank = boxes.bank.high
         full_charges = np.where(bank.full_charge_days > 0, 365 / np.maximum(bank.full_charge_days - 2, 1), 0)
         cycles = np.maximum(totals[dispatch.STARTS] + full_charges, 1)
         cycle_kwh = bank.delivered_kwh / bank.round_trip / boxes.inverters.low.efficiency
         generated_kwh = totals[dispatch.GENERATOR_KWH] / cycles + boxes.generator_kw
         cycle_kwh = np.where(full_charges > 0, cycle_kwh, np.minimum(cycle_kwh, generated_kwh))
-        return spared_cycles(cycles) * cycle_kwh * (boxes.timed & boxes.has_grid & ~boxes.exact)
+        return spared_cycles(cycles) * cycle_kwh
 
     def _less_timing(self, boxes: Boxes, totals: Floats) -> Floats:
         """The least that any design in the box is taken to use."""

@@ -49,8 +49,9 @@ class ExhaustiveSearch(BranchAndBound):
         to_beat = np.where(boxes.single, self.incumbent.value, self.incumbent.cutoff)
         worth_less = to_beat - np.nan_to_num(equipment)  # both may be infinite
         found = self._corners.running_cost(boxes, batch.spent, worth_less, self.effort)
-        running = np.where(boxes.exact, found.cost, np.maximum(found.cost, batch.running_cost))
-        return OpenBoxes(equipment + running, running, found.spent, batch.nodes)
+        own = found.cost - found.uncredited  # which is all that the box's halves inherit
+        running = np.where(boxes.exact, own, np.maximum(own, batch.running_cost))
+        return OpenBoxes(equipment + running + found.uncredited, running, found.spent, batch.nodes)
 
     def _priority(self, boxes: Boxes, batch: OpenBoxes) -> Floats:
         """Split where the bound is loosest, but make a box runnable before refining its arrays."""

@@ -101,7 +101,7 @@ class SolveSite(Task):
         baseline = by_hand["baseline"]
         found: Outcome = {
             "status": answer.status,
-            "load_kwh": float(case.demand.kwh[0]),
+            "load_kwh": float(case.demand.whole_kwh[0]),
             "lower_bound": answer.lower_bound if math.isfinite(answer.lower_bound) else None,
             "baseline_cost": baseline["lifecycle_cost"],
             "baseline_ok": baseline["ok"],

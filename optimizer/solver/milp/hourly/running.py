@@ -10,6 +10,7 @@ from pvopt.models.records import HOURS
 from pvopt.solver.milp.array import most_own_use_kw
 from pvopt.solver.milp.candidates import Candidates
 from pvopt.solver.milp.model import most_bank_draw_kw, most_demand_kwh
+from pvopt.solver.milp.parts import other_sources
 from pvopt.solver.options.parts import InverterTable, Wear, fuel_money, most_factor
 from pvopt.solver.relaxation.bounds import CutBounds, RunHour
 
@@ -29,7 +30,7 @@ class RunningCostRows:
 
     def add(self) -> None:
         b, stages = self.b, self.model.stages
-        cost = self._add_grid() + self._add_generator() + self._add_unmet()
+        cost = self._add_grid() + self._add_generator() + self._add_unmet() - self._add_credit()
 
         @b.Expression(stages)
         def without_grid_kwh(b: Any, stage: int) -> Any:
@@ -58,10 +59,32 @@ class RunningCostRows:
 
         @b.Constraint(list(b.grid_kwh))
         def while_it_is_on(b: Any, stage: int) -> Any:
-            return b.grid_kwh[stage] <= int(grid.on.sum() if grid else 0) * self.model.inverters.grid_kw
+            return b.grid_kwh[stage] <= float(grid.on.sum() if grid else 0) * self.model.inverters.grid_kw
 
         price = self.bounds.grid_prices[0]
-        return sum(float(price * self.pricing.per_money[stage]) * kwh for stage, kwh in b.grid_kwh.items())
+        return sum(
+            float(price * self.pricing.per_grid_money[stage]) * kwh for stage, kwh in b.grid_kwh.items()
+        )
+
+    def _add_credit(self) -> Any:
+        """What surplus sun earns: no more than the inverters can pass on, or than all the sun would earn."""
+        b, model, candidates, credit = self.b, self.model, self.candidates, self.bounds.credit
+        if not credit:
+            return 0
+        b.credit, others = pyo.Var(domain=pyo.NonNegativeReals), other_sources(model, candidates)
+        ratings = {i: option.figures.surplus_kw for i, option in candidates.inverters.items()}
+        passed = sum(
+            credit.most_by_rating(kw, bool(others)) * model.inverters.chosen[i] for i, kw in ratings.items()
+        )
+        b.credit_by_rating = pyo.Constraint(expr=b.credit <= passed)
+        made = [(each.ageing, each.profile, model.array.kw[j]) for j, each in candidates.placements.items()]
+        made += [(np.ones(len(model.stages)), kw, there) for kw, there in others.values()]
+        values = (
+            sum(float(ageing[s]) * credit.most_per_kw(s, kw) for s in model.stages) * size
+            for ageing, kw, size in made
+        )
+        b.credit_by_sun = pyo.Constraint(expr=b.credit <= sum(values))
+        return b.credit
 
     def _bought_kwh(self, stage: int) -> Any:
         return self.b.grid_kwh[stage] if self.most.grid_kw else 0
@@ -81,7 +104,7 @@ class RunningCostRows:
 
         @b.Constraint(stages if (sets or self.most.grid_kw) and np.isfinite(fossil_fraction) else [])
         def renewable_share(b: Any, stage: int) -> Any:
-            most_kwh = fossil_fraction * self.bounds.load_kwh[stage].item()
+            most_kwh = fossil_fraction * self.bounds.whole_kwh[stage].item()
             return b.fossil_kwh[stage] <= most_kwh
 
         def running(g: str, stage: int) -> Any:

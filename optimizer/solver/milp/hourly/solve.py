@@ -42,6 +42,8 @@ def milp_answer(
         bound = min([least.lower_bound, *(value for _, value in space.without_bank)])
         return Answer(proven=False, lower_bound=bound), options.samples
     bound, size = min(found.lower_bound, options.cutoff), highs.size(rounds.model)
+    if space.credit:  # which the presolve follows hour by hour, and the MILP only by the year
+        bound = max(bound, min([least.lower_bound, *(value for _, value in space.without_bank)]))
     trial = corrected(rounds, found)
     if found.value > options.cutoff:
         allow_left_out(rounds.model, options.cutoff)
