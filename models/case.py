@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from pvopt.models.equipment.cables import DropLimits, Wires
 from pvopt.models.equipment.codes import CODES, Code
 from pvopt.models.equipment.fittings import FittingPrices
@@ -29,10 +27,12 @@ Value = TypeVar("Value")
 class SourceFiles:
     """What the files of [grid] and [wind] hold, for a year."""
 
-    grid_on: np.ndarray | None = None
+    grid_on: Floats | None = None  # the share of each hour
     wind_m_s: Floats | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    wind_height_m: float | None = None  # where the file states it
+    wind_in_means: bool = False  # each speed is the mean of many hours, and is repeated through them
 
 
 NO_FILES = SourceFiles()

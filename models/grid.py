@@ -23,7 +23,7 @@ class Supply(NamedTuple):
 def supply(settings: GridSettings, from_file: np.ndarray | None = None) -> Supply:
     """An hour counts as on only if it is on throughout."""
     if from_file is not None:
-        on = from_file
+        on = from_file > 0.999
     elif settings.available is not None:
         on = np.resize(minutes_within(settings.available).reshape(24, 60).all(axis=1), HOURS)
     else:

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from pvopt.models.loads.windows import checked_window
 from pvopt.models.records import Count, Money, NonNegative, Positive, Record, Share
+from pvopt.models.sun.site import STANDARD_WIND_M, USUAL_SHEAR
 
 Window = Annotated[str, AfterValidator(checked_window)]
 Windows = Annotated[
@@ -28,6 +29,7 @@ class SeriesFile(Record):
     file: str | None = None
     column: str | int | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    step_minutes: Annotated[float, Field(ge=1, le=1440)] | None = None  # where there are no time stamps
 
 
 class GridSettings(Tariff, SeriesFile):
@@ -47,8 +49,13 @@ class GridSettings(Tariff, SeriesFile):
 class WindSettings(SeriesFile):
     mean_speed_m_s: Speed | Annotated[tuple[Speed, ...], Field(min_length=12, max_length=12)] | None = None
     weibull_k: Annotated[float, Field(ge=1, le=4)] = 2
-    height_m: Annotated[float, Field(ge=1, le=300)] = 10  # at which the wind is given
-    shear: Annotated[float, Field(ge=0, le=0.6)] = 0.14  # the exponent of the power law
+    height_m: Annotated[float, Field(ge=1, le=300)] = STANDARD_WIND_M  # or as the wind's file states
+    shear: Annotated[float, Field(ge=0, le=0.6)] = USUAL_SHEAR  # the exponent of the power law
     density_correction: bool = True
     losses: Annotated[float, Field(ge=0, lt=1)] = 0.1
     max_turbines: Annotated[Count, Field(le=100)] = 10
+
+    @property
+    def has_height(self) -> bool:
+        """Whether the case gives it."""
+        return "height_m" in self.model_fields_set

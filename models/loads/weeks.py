@@ -42,10 +42,10 @@ def days_together(count: int) -> tuple[str, ...]:
 
 def as_days(given: Any) -> Any:
     """What a case may give: a list of names, one text, or a number of days."""
-    if type(given) is int:
-        if not 1 <= given <= 7:
-            raise ValueError(f"{given} is not a number of days in a week.")
-        return days_together(given)
+    if type(given) in (int, float):
+        if given not in range(1, 8):
+            raise ValueError(f"{given} is not a number of days in a week. Give a whole number from 1 to 7.")
+        return days_together(int(given))
     texts = [given] if isinstance(given, str) else given
     if isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts):
         return parse_days(", ".join(texts))

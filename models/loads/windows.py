@@ -35,8 +35,8 @@ def _minute(hour: str, minute: str | None, half: str | None) -> int:
 
 def may_mean_daytime(text: str) -> bool:
     """Such as "9-5", which runs through the night as it stands. "09:00-05:00" and "22-6" leave no doubt."""
-    found = re.fullmatch(r"([1-9]\d?)(?:[:.]\d\d)? ?(?:-|–|—|to) ?([1-9]\d?)(?:[:.]\d\d)?", text.strip())
-    return bool(found and int(found[2]) < int(found[1]) <= 12)
+    found = re.fullmatch(_WINDOW, " ".join(text.lower().split()))
+    return bool(found and not found[3] and found[4][0] != "0" and int(found[4]) < int(found[1]) <= 12)
 
 
 def overnight_remark(text: str) -> str:

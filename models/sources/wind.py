@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pvopt.models.case import Case, per_case, tweaked
+from pvopt.models.case import Case, SourceFiles, per_case, tweaked
 from pvopt.models.check import Check
 from pvopt.models.equipment.fittings import Piece
 from pvopt.models.equipment.products import Turbine
@@ -40,6 +40,12 @@ class Wind(Units[Turbine]):
     def warnings(cls, case: Case) -> Iterator[str]:
         if (settings := case.settings.wind) is None:
             return
+        stated_m = stated_height_m(settings, case.weather, case.files)
+        if stated_m and abs(stated_m - settings.height_m) > 0.5:
+            yield (
+                f"The file gives the wind at {stated_m:g} m, but wind.height_m = {settings.height_m:g} "
+                "is used. Remove that key to follow the file."
+            )
         if not cls.has_resource(case):
             yield "The wind is zero or missing in every hour, so no turbine is on offer."
         elif settings.mean_speed_m_s is not None:
@@ -102,18 +108,32 @@ def speeds_m_s(case: Case) -> Floats | None:
     found = case.files.wind_m_s if settings.file else case.weather.wind_m_s
     if settings.mean_speed_m_s is not None:
         found = synthetic_m_s(settings, case.settings.site.seed)
+    elif found is not None and case.files.wind_in_means:
+        steps = np.cumsum(np.diff(found, prepend=found[0]) != 0)
+        speeds = _weibull_speeds(settings, case.settings.site.seed)
+        found = found * speeds / (np.bincount(steps, speeds) / np.bincount(steps))[steps]
     return None if found is None or not found.any() else np.resize(found, len(case.weather.air_c))
 
 
 def synthetic_m_s(settings: WindSettings, seed: int) -> Floats:
     """A seeded year of Weibull speeds that keeps each month's mean. It knows nothing of the sun."""
+    speeds, means = _weibull_speeds(settings, seed), np.broadcast_to(settings.mean_speed_m_s or 0, 12)
+    return np.asarray(speeds * (means / monthly_means(speeds))[MONTH_OF_HOUR])
+
+
+def _weibull_speeds(settings: WindSettings, seed: int) -> Floats:
     from scipy import signal, special
 
     noise = np.random.default_rng([seed, 16]).standard_normal(HOURS)
     normal = signal.lfilter([np.sqrt(1 - PERSISTENCE**2)], [1, -PERSISTENCE], noise)
-    speeds = (-special.log_ndtr(normal)) ** (1 / settings.weibull_k)
-    means = np.broadcast_to(settings.mean_speed_m_s or 0, 12)
-    return np.asarray(speeds * (means / monthly_means(speeds))[MONTH_OF_HOUR])
+    return np.asarray((-special.log_ndtr(normal)) ** (1 / settings.weibull_k))
+
+
+def stated_height_m(settings: WindSettings, weather: Weather, files: SourceFiles) -> float | None:
+    """As the file that gives the wind states it."""
+    if settings.mean_speed_m_s is not None:
+        return None
+    return files.wind_height_m if settings.file else weather.wind_height_m
 
 
 def hub_m_s(speed_m_s: Floats, settings: WindSettings, turbine: Turbine) -> Floats:

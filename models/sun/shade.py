@@ -32,10 +32,18 @@ def row_shares(
     return 1 - np.nan_to_num(in_shade), np.ravel(vf_row_sky_2d_integ(plane.tilt_deg, ground_cover))
 
 
+def _falls_cm(depth_cm: Floats) -> Floats:
+    """A slow fall adds up until the depth next drops, and counts in the hour that completes a centimetre."""
+    change_cm = np.diff(depth_cm, prepend=depth_cm[-1])
+    risen_cm = np.cumsum(change_cm.clip(min=0))
+    since_drop_cm = risen_cm - np.maximum.accumulate(np.where(change_cm < 0, risen_cm, 0))
+    return np.diff(np.floor(since_drop_cm + 0.01), prepend=0).clip(min=0)
+
+
 def clear_of_snow(depth_cm: Floats, poa_w_m2: Floats, air_c: Floats, tilt_deg: Floats) -> Floats:
     """The share of the output that is left. Snow slides off as Marion and others (2013) found."""
     hours = pd.date_range("2001-01-01", periods=len(depth_cm), freq="h")
-    fall_cm = np.diff(depth_cm, prepend=depth_cm[-1]).clip(min=0)
+    fall_cm = _falls_cm(depth_cm)
     series = (pd.Series(each, hours) for each in (fall_cm, poa_w_m2, air_c, tilt_deg))
     covered = snow.coverage_nrel(*series, snow_depth=pd.Series(depth_cm, hours), threshold_snowfall=0.99)
     return 1 - snow.dc_loss_nrel(covered.to_numpy(), SNOW_STRINGS)

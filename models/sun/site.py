@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field
 from pvopt.models.equipment.products import MountKind
 from pvopt.models.records import HOURS, DesignError, Floats, Positive, Record, Share
 
+STANDARD_WIND_M = 10  # the height at which weather stations measure the wind
+USUAL_SHEAR = 0.14  # the exponent of the power law over open ground
 Twelve = Field(min_length=12, max_length=12)
 OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 DailySun = Annotated[float, Field(ge=0, le=14)]
@@ -119,6 +121,7 @@ class Weather:
     air_c: Floats
     altitude_m: float = 0
     wind_m_s: Floats | None = None
+    wind_height_m: float | None = None  # where the file states it
     calm: bool = False  # the file's column of wind holds nothing but zeros or blanks
     snow_cm: Floats | None = None  # on the ground
     ghi_w_m2: Floats | None = None
@@ -143,3 +146,8 @@ class Weather:
     @property
     def years(self) -> int:
         return len(self.air_c) // HOURS
+
+    def wind_at(self, height_m: float | None) -> Floats | None:
+        """Carried to another height over open ground. None stands for the standard height."""
+        ratio = (height_m or STANDARD_WIND_M) / (self.wind_height_m or STANDARD_WIND_M)
+        return None if self.wind_m_s is None else self.wind_m_s * ratio**USUAL_SHEAR

@@ -12,7 +12,7 @@ from pvopt.models.equipment.strings import ROOF_NOCT_K
 from pvopt.models.records import HOURS, MONTH_OF_HOUR, DesignError, Floats, monthly_means
 from pvopt.models.sun import tilts
 from pvopt.models.sun.shade import clear_of_snow
-from pvopt.models.sun.site import Orientation, Site, Weather
+from pvopt.models.sun.site import STANDARD_WIND_M, Orientation, Site, Weather
 from pvopt.models.sun.sky import Light, Sky, perez_sky, transmitted_share
 from pvopt.models.sun.sunpath import SunPath, equator_azimuth_deg, kwh_m2_day, sun_path
 from pvopt.models.sun.tracking import pose
@@ -204,7 +204,8 @@ class Sun:
     @cached_property
     def _heating(self) -> Floats | float:
         """A cell's rise over the air, against that of the NOCT test. With wind, this is SAM's model."""
-        wind_m_s = self.weather.wind_m_s
+        # A mast's wind would cool too much. That from lower down is used as it is, as SAM does.
+        wind_m_s = self.weather.wind_at(min(self.weather.wind_height_m or STANDARD_WIND_M, STANDARD_WIND_M))
         if wind_m_s is None or not self.site.wind_cooling:
             return 1.0
         return temperature.noct_sam(800.0, 0.0, wind_m_s, 21.0, TYPICAL_EFFICIENCY)

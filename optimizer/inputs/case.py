@@ -18,6 +18,7 @@ from pvopt.inputs.overrides import check_depth, overridden
 from pvopt.inputs.quote import read_logo
 from pvopt.inputs.schema import validated
 from pvopt.inputs.sources import read_sources
+from pvopt.inputs.sources.wind import with_stated_height
 from pvopt.inputs.tables.text import read_text
 from pvopt.inputs.weather import load_weather
 from pvopt.models.case import NO_FILES, Case
@@ -128,7 +129,7 @@ def build_case(document: dict[str, Any], folder: Path, name: str, earlier: Case 
             or validated({"site": earlier.settings.site, "load": earlier.settings.load} | own, name)[0]
         )
         sure = now and all(key in document for key in {"site", "load"}.intersection(keys))
-        return bool(sure) and all(getattr(earlier.settings, key) == getattr(now, key) for key in keys)
+        return bool(sure) and all(_given(earlier.settings, key) == _given(now, key) for key in keys)
 
     currency = str(document.get("currency", "USD"))
     sun = (
@@ -167,7 +168,13 @@ def build_case(document: dict[str, Any], folder: Path, name: str, earlier: Case 
         faults += name_faults(settings, catalogue, name) if catalogue else []
     if faults or not (settings and sun and load and catalogue):
         raise InputError(*faults)
-    return Case(settings, sun, load, catalogue, folder, files)
+    return Case(with_stated_height(settings, sun.weather, files), sun, load, catalogue, folder, files)
+
+
+def _given(settings: Settings | None, key: str) -> object:
+    """A table as the user gave it. Only [wind] has a value filled in from a file."""
+    table = getattr(settings, key)
+    return table.model_dump(exclude_unset=True) if table and key == "wind" else table
 
 
 def _in_file(fault: Fault, key: str, name: str) -> Fault:

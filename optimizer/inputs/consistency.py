@@ -6,6 +6,7 @@ from typing import get_args
 
 from pvopt.errors import Fault, did_you_mean
 from pvopt.inputs.schema import where
+from pvopt.inputs.sources.wind import why_no_speeds
 from pvopt.models.control import needs_grid
 from pvopt.models.equipment.products import Catalogue, Fuel, MountKind, matches
 from pvopt.models.naming import split_wire
@@ -107,13 +108,10 @@ def source_faults(settings: Settings, weather: Weather | None, name: str) -> Ite
     if wind := settings.wind:
         if wind.file and wind.mean_speed_m_s is not None:
             yield fault("wind", "file and mean_speed_m_s each give the wind.", "Keep one.")
-        elif (
-            weather
-            and not (wind.file or weather.calm)
-            and wind.mean_speed_m_s is None
-            and weather.wind_m_s is None
-        ):
-            yield fault("wind", "The weather has no hourly wind.", "Give wind.file, or wind.mean_speed_m_s.")
+        elif weather and not (wind.file or weather.calm) and wind.mean_speed_m_s is None:
+            speeds = weather.wind_m_s
+            if problem := "The weather has no hourly wind." if speeds is None else why_no_speeds(speeds):
+                yield fault("wind", problem, "Give wind.file, or wind.mean_speed_m_s.")
     for key, wanted in _designs(settings):
         if needs_grid(wanted) and not grid:
             yield fault(f"{key}.grid_mode", "The case has no grid.", "Add a [grid] table.")
@@ -161,14 +159,28 @@ def _designs(settings: Settings) -> Iterator[tuple[str, DesignSettings]]:
     yield from ((f"designs.{name}", wanted) for name, wanted in settings.designs.items())
 
 
+def _existing_faults(settings: Settings, catalogue: Catalogue, name: str) -> Iterator[Fault]:
+    modules, controllers = (
+        sum(settings.owned.get(each.name, 0) for each in kind)
+        for kind in (catalogue.modules, catalogue.controllers)
+    )
+    if (wanted := settings.pin.existing_modules) and (wanted > modules or not controllers):
+        problem = f"It is {wanted}, but [owned] lists {modules} modules and {controllers} controllers."
+        remedy = "List the modules and their controller under [owned], or remove this key."
+        yield Fault(where(name, ("pin.existing_modules",)), problem, remedy)
+
+
 def name_faults(settings: Settings, catalogue: Catalogue, name: str) -> Iterator[Fault]:
     def unknown(key: str, text: str, what: str, known: list[str]) -> Fault:
         remedy = did_you_mean(text, known) or "`pvopt catalogue list` shows the names."
+        if what == "product":
+            remedy += "".join(f" A {each.key} needs a [{each.flow}] table." for each in unread)
         return Fault(where(name, (key,)), f'The catalogue has no {what} named "{text}".', remedy)
 
     cables = [cable.name for cable in catalogue.cables]
+    unread = [kind for kind in UNIT_SOURCES if kind.flow not in settings.tables]  # as `source_faults` says
     for key, naming in [*_designs(settings), ("baseline", settings.baseline)]:
-        for part, kind in TABLES.items():
+        for part, kind in (pair for pair in TABLES.items() if pair[0] not in (each.key for each in unread)):
             known = [product.name for product in getattr(catalogue, kind)]
             if (text := getattr(naming, part, None)) not in (None, NONE, *known):
                 yield unknown(f"{key}.{part}", str(text), part, known)
@@ -176,6 +188,7 @@ def name_faults(settings: Settings, catalogue: Catalogue, name: str) -> Iterator
         for run, text in wanted.cables.items():
             if text not in cables and split_wire(text)[1] not in cables:
                 yield unknown(f"{key}.cables.{run}", text, "cable", cables)
+    yield from _existing_faults(settings, catalogue, name)
     products = catalogue.products()
     names = [product.name for product in products]
     for text in settings.owned:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from pvopt.inputs.catalogues.descriptions import is_grid_tie_only, supply_in
+from pvopt.inputs.catalogues.power_curves import parse_curve
 from pvopt.inputs.tables.measures import gauge_in
 from pvopt.inputs.tables.numbers import parse_number
 from pvopt.inputs.tables.safe_csv import original_cell, safe_cell
@@ -145,14 +146,6 @@ def _cycles(cell: str) -> tuple[tuple[float, float | None], ...]:
     raise ValueError('Write cycles at depths of discharge, as "1500@0.3 600@0.5" or "6000 @ 80%".')
 
 
-def _curve(cell: str) -> tuple[tuple[float, float], ...]:
-    pair = r"(\d+(?:[.,]\d+)?(?:e-\d+)?) *(?:kw)? *(?:@|at) *(\d+(?:\.\d+)?) *(?:m/s)?"
-    if re.sub(pair, "", text := cell[:5000].lower()).strip(" ,;|\n"):
-        raise ValueError('Write kW at each wind in m/s, as "0@2 0.1@3 0.4@4".')
-    points = ((float(kw.replace(",", ".")), float(speed)) for kw, speed in re.findall(pair, text))
-    return tuple(sorted(points, key=lambda point: point[1]))
-
-
 def _count(text: str) -> float:
     """No battery lasts 6.000 cycles, so a mark before three digits groups thousands."""
     value, unit = parse_number(text, "," if re.fullmatch(r"\d\d?\.\d{3}", text) else ".")
@@ -179,6 +172,6 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "phases": _phases,
     "awg": _gauge,
     "cycles": _cycles,
-    "power_curve": _curve,
+    "power_curve": parse_curve,
     "bus_voltages_v": _voltages,
 }

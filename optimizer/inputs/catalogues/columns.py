@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-from pvopt.inputs.tables.measures import METRES, SQUARE_METRES
+from pvopt.inputs.tables.measures import METRES, SQUARE_METRES, speed_factor
 from pvopt.inputs.tables.units import is_currency, key, parse_unit, split_header
 from pvopt.models.equipment.products import KINDS, MONEY_FIELDS
 from pvopt.models.records import GALLON_L
@@ -31,6 +31,9 @@ class Column:
 
 def _units(*same: str, **factors: float) -> dict[str, Scale]:
     return {unit: Scale() for unit in same} | {unit: Scale(factor) for unit, factor in factors.items()}
+
+
+_SPEEDS = {unit: Scale(speed_factor(unit) or 1) for unit in ("m/s", "km/h", "kph", "mph", "knots", "ft/s")}
 
 
 def _per_kelvin(**absolute: Scale) -> dict[str, Scale]:
@@ -298,9 +301,9 @@ _BY_KIND = {
     "turbines": {
         "power_kw": Column(_RATING, _units("kw", w=0.001), needs_unit=True),
         "hub_height_m": Column("hubheight hub towerheight tower", _METRES),
-        "power_curve": Column("curve"),
+        "power_curve": Column("curve powercurvew powercurvekw"),
         "min_bus_v": Column("minbus minbatteryvoltage", _VOLTS),
-        "cut_out_m_s": Column("cutout cutoutspeed cutoutwindspeed", _units("m/s")),
+        "cut_out_m_s": Column("cutout cutoutspeed cutoutwindspeed", _SPEEDS),
     },
     "protection": {
         "part": Column(),

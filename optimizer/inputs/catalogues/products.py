@@ -24,6 +24,7 @@ from pvopt.inputs.catalogues.currencies import agreed_currency, currency_in, cur
 from pvopt.inputs.catalogues.defaults import Draft, complete
 from pvopt.inputs.catalogues.descriptions import is_grid_tie_only, phrase, says_something
 from pvopt.inputs.catalogues.matching import detect_kind, lacking, match_columns, renaming, unknown_kind
+from pvopt.inputs.catalogues.power_curves import parse_curve
 from pvopt.inputs.catalogues.sense import doubts as odd_figures
 from pvopt.inputs.tables import limits
 from pvopt.inputs.tables.measures import gauge_in
@@ -190,9 +191,25 @@ class _Reader:
             if not cell or (is_missing(cell) and name not in ("name", "source")):
                 continue
             try:
-                self.rows[index].values[name] = parse(cell)
+                self.rows[index].values[name] = (
+                    parse_curve(cell, self._curve_units(index, column))
+                    if name == "power_curve"
+                    else parse(cell)
+                )
             except ValueError as error:
                 self._refuse(index, name, f"{quoted(cell)} is not understood.", str(error))
+
+    def _curve_units(self, index: int, column: int) -> list[str]:
+        """The texts that may give a curve's units: its header, the row's cells under "unit", the titles."""
+        table = self.table
+        beside = [at for at, header in enumerate(table.header) if re.search(r"(?i)units?\b", header)]
+        titles = (
+            cell
+            for cells in table.titles
+            for cell in cells
+            if re.search(r"(?i)unit|curve|speed", " ".join(cells))
+        )
+        return [table.header[column], *(table.columns[at][index] for at in beside), *titles]
 
     def _read_numbers(self, name: str, column: int) -> None:
         money, header = name in MONEY_FIELDS, self.table.header[column]
@@ -327,7 +344,7 @@ class _Reader:
         if stated := self.rows[index].values.get("currency"):
             marks.add(currency_mark(stated))
         if not marks:
-            titled = currency_in(" ".join(self.table.titles))
+            titled = currency_in(" ".join(cell for cells in self.table.titles for cell in cells if cell))
             marks.update(filter(None, [titled]))
             self.assumed[f"currency {titled or self.currency}{', as the title says' * bool(titled)}"].append(
                 index

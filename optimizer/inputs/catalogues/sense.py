@@ -5,10 +5,12 @@ from collections.abc import Iterator
 
 from pvopt.inputs.catalogues.cells import CHOICES, choice_in
 from pvopt.inputs.catalogues.defaults import usual_ampacity_a
-from pvopt.models.equipment.products import Battery, Cable, Generator, Inverter, Module, Product
+from pvopt.models.equipment.products import Battery, Cable, Generator, Inverter, Module, Product, Turbine
 
 FAR = 1.45  # a name in VA, or for a standby rating, lies this near
 AMPACITY_RANGE = (0.35, 2.1)  # over that of PVC in conduit; 90 °C cable in free air reaches 2
+MOST_KW_M2 = 0.6  # over the square of a hub's height; a rotor that nearly swept the ground would give this
+LATEST_TOP_M_S = 22
 NEAR_DOLLARS = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD", "SGD")  # within a factor of two
 _KWH_PER_L = {"diesel": 10.0, "petrol": 8.9, "propane": 6.6}  # lower heating values
 _BEST_EFFICIENCY = 0.45
@@ -52,6 +54,12 @@ def doubts(kind: str, product: Product) -> Iterator[str]:
         usual_a = usual_ampacity_a(product.section_mm2, product.material)
         if not AMPACITY_RANGE[0] < product.ampacity_a / usual_a < AMPACITY_RANGE[1]:
             yield f"ampacity_a is {product.ampacity_a:g}, where that section carries about {usual_a:.0f} A."
+    if isinstance(product, Turbine):
+        top_kw, at_m_s = max(product.power_curve, key=lambda point: (point[0], -point[1]))
+        if top_kw > MOST_KW_M2 * product.hub_height_m**2:
+            yield f'power_curve reaches {top_kw:g} kW, too much for its tower. If it is in W, head it "(W)".'
+        if at_m_s > LATEST_TOP_M_S:
+            yield f"power_curve peaks only at {at_m_s:g} m/s. If that is mph or km/h, say so in the header."
     if isinstance(product, Generator):
         l_per_kwh = product.fuel_l_per_kwh + product.no_load_l_per_h / product.power_kw
         if l_per_kwh * _KWH_PER_L[product.fuel] * _BEST_EFFICIENCY < 1:

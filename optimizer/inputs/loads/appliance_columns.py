@@ -12,12 +12,15 @@ _USE = "(of|in)?(used?|usage|operation|operating|run|running)?"
 _LONG_HOURS = rf"^{_SPAN}ly{_USE}{_TIME}|^annual{_USE}{_TIME}|{_TIME}{_USE}(per|an?|each)?{_SPAN}$"
 _WEEK_HOURS = r"week.*hour|hour.*week|hrs.*week|hweek"
 _SPAN_DAYS = {"week": 7, "wk": 7, "month": 365 / 12, "year": 365, "annual": 365}
+_ENERGY_DAYS = {r"week|wk|woche|seman": 7, r"month|monat|mensu|whmo$|mes$|mois": 365 / 12}
+_ENERGY_DAYS |= {r"year|annu|anual|jahr|yr|wh(p|per)?(a|y|an|ano)$": 365}
+_LONG_SPANS = "week|wk|month|year|yr|annum|annual|jahr|ano?$|mes$|mois"
 _TOTAL_WATTS = r"total(watts?|wattage|power|load)(k?w|watts)?|totalk?w"
 _QUANTITY = "quanti|qty|qte|qtd|cantidad|pieces|anzahl|stuck|menge|aantal|jumlah|колво|количество|数量"
 _WINDOW, _TIME_END = r"((window|schedule|use|usage|time|switch|period)\d?)?", r"(time|hour|h)?\d?$"
 # The first pattern that a header's key matches names its column; None marks one that is worked out.
 _HEADERS: tuple[tuple[str | None, str], ...] = (
-    ("energy", r"k?wh(per|a)?(day|d)?$|watthours|energy"),
+    ("energy", rf"k?wh(per|an?|each|p)?(day|d|{_LONG_SPANS}|[ay]|mo)?$|k?wh({_LONG_SPANS})|watthours|energy"),
     ("quantity", rf"^(total)?({_QUANTITY})|^(cant|qnty?|stk|pcs|un(it|id)s?)$"),
     ("uses", r"^(noof|numberof)?(times|uses|cycles|loads|runs)(used)?(per|an?|each)?(day|week|wk|month)$"),
     (None, r"standby"),
@@ -73,6 +76,11 @@ def days_spanned(header: str) -> float:
     return _SPAN_DAYS[span[0]] if span else 1
 
 
+def energy_days(text: str) -> float:
+    """365 for "kWh a year" or "Annual energy", and 1 for the energy of a day."""
+    return next((days for words, days in _ENERGY_DAYS.items() if re.search(words, key(text))), 1)
+
+
 def is_per_use(header: str) -> bool:
     return re.search(r"(per|each)(use|cycle|load|run|time|wash)$", key(header)) is not None
 
@@ -102,11 +110,21 @@ def meanings(table: Table) -> dict[int, str]:
         name, filled = meaning(header), [cell for cell in cells[:200] if not is_missing(cell)]
         if name in _FIGURES:
             fits = not filled or any(re.search(r"\d", cell) for cell in filled)
+            named = sum(bool(re.search(r"[^\W\d]{2}", cell)) and not is_number(cell) for cell in filled)
+            if 2 * named > len(filled) and _may_hold_names(table, at):
+                name, fits = "name", True
         else:
             fits = name not in ("name", "windows") or not filled or not is_number(filled[0])
         if name and fits:
             found[at] = name
     return found
+
+
+def _may_hold_names(table: Table, column: int) -> bool:
+    """ "Nombre" is a name in Spanish and a number in French. A first column may hold names too."""
+    unnamed = column == 0 and "name" not in map(meaning, table.header)
+    worded = any(cell[:1].isalpha() for cell in table.columns[column])
+    return key(table.header[column]).startswith("nombre") or (unnamed and worded)
 
 
 def appliance_columns(table: Table) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
@@ -15,6 +16,7 @@ from pvopt.inputs.loads.appliance_columns import (
     appliance_columns,
     counts_rows,
     days_spanned,
+    energy_days,
     is_per_use,
     is_total_watts,
     meanings,
@@ -28,7 +30,7 @@ from pvopt.inputs.tables.units import key, split_header
 from pvopt.models.loads import appliances as maths
 from pvopt.models.loads.load import Appliance
 from pvopt.models.loads.weeks import WEEK, days_together, parse_days
-from pvopt.models.records import MONTH_NAMES
+from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES
 
 _UNITS: dict[str, dict[str, float]] = {
     "watts": {"w": 1, "kw": 1000, "va": 1, "kva": 1000, "hp": 746, "w/pcs": 1},
@@ -262,10 +264,24 @@ class _Sheet:
         unit = "" if unit == "pcs" and unit not in _UNITS[name] else unit  # as in "Watts, each"
         if name == "watts" and unit in ("", "w") and value < (other := max(readings(text))):
             self._assume(index, f"{quoted(text)} was read as {value:g} W, and not as {other:g} W")
+        if name == "energy" and (days := max(energy_days(unit), energy_days(header))) > 1:
+            return self._energy_in_use(index, value / days, unit)
         if name == "hours" and days_spanned(header) > 1:
             unit = re.sub(r"^1?/?(week|month|year)$|/(week|month|year)$", "", unit)
             return self._per_day(index, self._scaled(index, name, value, unit))
         return self._scaled(index, name, value, unit)
+
+    def _energy_in_use(self, index: int, daily: float, unit: str) -> float:
+        """The Wh of a day in use, from the mean day of a week, a month or a year."""
+        header = self.table.header[self.columns["energy"]]
+        found = re.search(r"k?wh", f"{unit} {key(header)}")
+        share = (self._days_a_week(index) or 7) / 7
+        if max(energy_days(unit), energy_days(header)) == 365:
+            with suppress(ValueError):  # the months are refused where they are read
+                cell = self._cell(index, "months")
+                months = parse_months("all" if cell in ("", "12") else cell)
+                share *= sum(DAYS_IN_MONTH[month - 1] for month in months) / 365
+        return daily * _UNITS["energy"][found[0]] / share if found and share else math.nan
 
     def _per_day(self, index: int, hours: float) -> float:
         days = days_spanned(self.table.header[self.columns["hours"]])
@@ -325,20 +341,25 @@ class _Sheet:
             self._read_uses(index, values["uses"], fields)
         if self._cell(index, "days"):
             self._read_days(index, fields)
-        running_w = values.get("watts", 0) * values.get("quantity", 1) * fields.get("duty", 1)
-        if (
-            not TIMING & set(values) - {"energy"}
-            and not fields["windows"]
-            and "energy" in values
-            and running_w
-        ):
-            fields["hours"] = values["energy"] / running_w
-            self._assume(index, _FROM_ENERGY)
+        if TIMING & set(values) == {"energy"} and not fields["windows"]:
+            self._hours_from_energy(index, values, fields)
         if cell := self._cell(index, "months"):
             self._read_months(index, cell, fields)
         if cell := self._cell(index, "dc"):
             self._read_side(index, cell, fields)
         return fields
+
+    def _hours_from_energy(self, index: int, values: dict[str, float], fields: dict[str, Any]) -> None:
+        count = values.get("quantity", 1)
+        if not (running_w := values.get("watts", 0) * count * fields.get("duty", 1)):
+            return
+        fields["hours"] = hours = values["energy"] / running_w
+        self._assume(index, _FROM_ENERGY)
+        if count > 1:
+            self._assume(index, "the energy was taken as that of the whole quantity, and not of each")
+        if hours > 24:
+            problem = f"At {running_w:g} W, this energy takes {hours:.3g} hours a day."
+            self._refuse(index, "energy", problem, "Check the power, and the unit of the energy.")
 
     def _read_uses(self, index: int, uses: float, fields: dict[str, Any]) -> None:
         spanned = days_spanned(self.table.header[self.columns["uses"]])

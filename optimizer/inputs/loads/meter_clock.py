@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvopt.errors import Fault, InputError
+from pvopt.inputs.tables import stated, zones
 from pvopt.inputs.tables.numbers import is_number
 from pvopt.inputs.tables.stamps import Stamps
 from pvopt.inputs.tables.table import Table
@@ -32,7 +33,11 @@ class Clock:
 def calendar_columns(table: Table) -> tuple[int, ...]:
     """Columns that count time without making a date."""
     names = {*_COUNTS, "day", "dayofyear", "doy", "weekday", "week", "month", "year"}
-    return tuple(at for at, header in enumerate(table.header) if key(header) in names)
+    return tuple(at for at, header in enumerate(table.header) if _name(header) in names)
+
+
+def _name(header: str) -> str:
+    return key(re.sub(r"(?i)(utc|gmt)[-+\d: ]*", "", header))
 
 
 def read_clock(
@@ -46,10 +51,11 @@ def read_clock(
     label = "start" if settings.cumulative else settings.label or (stamps.label if stamps else None)
     if stamps is not None and stamps.dated:
         seconds = stamps.times.astype(np.int64)
-        shift_s = _zone_shift(table, stamps, settings, site_offset_h)
+        shift_s = zone_shift(table, stamps, settings.utc, site_offset_h)
         if len(gaps_s := np.diff(np.unique(seconds)).astype(float)) and np.median(gaps_s) <= 30:
             return Clock(seconds + shift_s, 60, dated=True, lasts_s=float(np.median(gaps_s)))
         step_s = _step(table, seconds, settings)
+        shift_s *= step_s < DAY_S  # a day's figure belongs to its date in any zone
         return Clock(seconds - _lead(table, seconds, step_s, label) + shift_s, step_s, dated=True)
     counted = _counted_seconds(table) if stamps is None else stamps.times.astype(np.int64)
     if counted is None:
@@ -61,12 +67,16 @@ def read_clock(
         step_s = _step(table, seconds, settings)
         seconds = seconds - _lead(table, seconds, step_s, label)
     leap = seconds[-1] + step_s - seconds[0] == 366 * DAY_S
-    return Clock(seconds + _LEAP_YEAR_S * leap, step_s, dated=False)
+    seconds = seconds + _LEAP_YEAR_S * leap
+    if counted is not None:  # rows with no times at all begin at the site's midnight
+        stamps = stamps or Stamps(seconds.astype("datetime64[s]"), ())
+        seconds = seconds + zone_shift(table, stamps, settings.utc, site_offset_h)[0]
+    return Clock(seconds, step_s, dated=False)
 
 
 def counts_hours(table: Table) -> dict[int, int]:
     """The columns that count hours or minutes, by their unit in seconds."""
-    columns = {_COUNTS[key(header)]: at for at, header in enumerate(table.header) if key(header) in _COUNTS}
+    columns = {_COUNTS[name]: at for at, name in enumerate(map(_name, table.header)) if name in _COUNTS}
     return {unit_s: at for unit_s, at in columns.items() if len(table) and is_number(table.columns[at][0])}
 
 
@@ -113,8 +123,16 @@ def _places(table: Table, step_minutes: float | None) -> Ints:
     return spread if whole == [False, True] else np.arange(len(table))
 
 
-def _step_from_count(table: Table, count: int) -> int:
+def steps_that_fit(count: int) -> list[tuple[int, int]]:
+    """The minutes of a step, and the days, in each way that so many readings make a usual span."""
     fits = [(step, days) for step in _STEPS_MINUTES for days in _SPANS_DAYS if days * 1440 == step * count]
+    if not fits and count > 8784 and count % 24 == 0 and count // 24 % 365 <= count / 8760 / 4 + 1:
+        fits = [(60, count // 24)]  # whole years, with or without their leap days
+    return fits
+
+
+def _step_from_count(table: Table, count: int) -> int:
+    fits = steps_that_fit(count)
     spans = [f"{days} day{'s' * (days > 1)} of {step}-minute steps" for step, days in fits]
     if len(fits) != 1:
         what = f"may be {' or '.join(spans)}" if fits else "make no whole day, week, month or year"
@@ -149,13 +167,14 @@ def _lead(table: Table, seconds: Ints, step_s: int, label: str | None) -> Ints:
     return seconds - snapped + step_s * (label == "end")
 
 
-def _zone_shift(table: Table, stamps: Stamps, settings: LoadSettings, target_h: float | None) -> Ints | int:
-    offsets_h = stamps.utc_offset_h
-    plain_utc = re.search(r"(?i)(?<![a-z])(utc|gmt)(?! ?[-+−]|[a-z])", table.header[min(stamps.columns)])
-    if offsets_h is None and (plain_utc if settings.utc is None else settings.utc):
-        offsets_h = np.zeros(len(table))
+def zone_shift(table: Table, stamps: Stamps, utc: bool | None, target_h: float | None) -> Ints:
+    """The seconds that bring each stamp to the site's clock. The key `utc` outranks a header or a title."""
+    seconds, offsets_h = stamps.times.astype(np.int64), stamps.utc_offset_h
+    zone = stated.zone(table) if utc is None else 0.0 if utc else None
+    if offsets_h is None and zone is not None:
+        offsets_h = zones.offsets_h(seconds, zone)
     if offsets_h is None:
-        return 0
+        return np.zeros_like(seconds)
     if target_h is None:
         target_h = float(offsets_h.min())  # standard time, where summer time is among them
         if not offsets_h.any():

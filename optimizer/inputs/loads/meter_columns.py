@@ -2,10 +2,12 @@
 
 import json
 import re
+from collections import Counter
 
 import numpy as np
 
 from pvopt.errors import Fault, InputError, did_you_mean
+from pvopt.inputs.tables.stated import unit_texts
 from pvopt.inputs.tables.table import Table, first_few, quoted
 from pvopt.inputs.tables.units import key, parse_unit, split_header
 from pvopt.models.records import MONTH_NAMES
@@ -22,6 +24,15 @@ _TOTAL_WORDS = re.compile(r"total|^sum|gesamt|^mains?$|^all$|aggregate|whole")
 _OTHER_WORDS = re.compile(
     r"export|feed|einspeis|inject|^pv|pv$|solar|wind(?!ow)|generat|produc|yield|batter|grid(?!import)|^net"
     r"|reactive|apparent|^m(in|ax)(imum)?(?![a-z])|m(in|ax)(imum)?$|^m(in|ax)(imum)?(power|load|demand)|cost|price|cumul"
+    r"|terug(ge)?lever|injec|opwek|erzeug|vertid|exced|surplus|return|sold|immess|forecast|predict"
+    r"|temperat|temp$|humidity|irradia|voltage|frequen|powerfactor|^soc$|status|quality|flag"
+)
+# A header that begins so names a part of a load: a tariff, a phase, a circuit, a room or an appliance.
+_PART_WORDS = re.compile(
+    r"(on|off|mid)? ?peak|shoulder|day|night|(high|low|normal|[hn]t|h[pc])\b|[ltpe]\d|tarif|rate|phase"
+    r"|channel|sub|general|controlled|kitchen|laundry|garage|office|workshop|shop|house|clinic|school|light"
+    r"|fridge|freezer|pump|heat|cool|hvac|air ?con|ac\b|fan|oven|cook|water|hot|boiler|plug|socket|mill"
+    r"|circuit|ev\b|tv|appliance|other"
 )
 # Columns or rows so named are different days, and so are not to be added up.
 DAY_WORDS = re.compile(
@@ -86,6 +97,18 @@ def total_among(table: Table, columns: list[int]) -> int | None:
 
 
 def parts_among(table: Table, columns: list[int]) -> list[int]:
+    """Those whose headers show them to be parts of one load: by their words, or by one first word."""
+    summable = summable_among(table, columns)
+    names = {at: re.sub(r"[\W_]+", " ", table.header[at].lower()).strip() for at in summable}
+    parts = [at for at, name in names.items() if _PART_WORDS.match(name) or _LOAD_WORDS.search(name)]
+    if not parts:
+        firsts = {at: re.split(r"[ \d]", name)[0] for at, name in names.items()}
+        shared = [word for word, count in Counter(firsts.values()).items() if count > 1]
+        parts = [at for at in summable if [firsts[at]] == shared and table.header[at]]
+    return parts if len(parts) > 1 else []
+
+
+def summable_among(table: Table, columns: list[int]) -> list[int]:
     """The most columns that can be added up: of one unit, and neither other flows nor other days."""
     by_unit: dict[str, list[int]] = {}
     for at in columns:
@@ -95,10 +118,20 @@ def parts_among(table: Table, columns: list[int]) -> list[int]:
             or re.fullmatch(r"(19|20)\d\d", stem)
             or (DAY_WORDS.search(stem) and len(table) <= 96)
         )
-        if not (_OTHER_WORDS.search(stem) or other_day or unit in ("v", "%")):
+        if not (_OTHER_WORDS.search(stem) or other_day or _measures_another_thing(table, at)):
             by_unit.setdefault(unit if unit in _UNITS else "", []).append(at)
     parts = max(by_unit.values(), key=len, default=[])
     return parts if len(parts) > 1 else []
+
+
+def _measures_another_thing(table: Table, column: int) -> bool:
+    """A letter that ends a header, as in "Phase C", is no unit."""
+    unit, header = stated_unit(table, column) or table.unit(column), table.header[column]
+    plain = (
+        len(unit) > 1 or unit in ("v", "%") or "°" in header or (unit != "a" and header.endswith((")", "]")))
+    )
+    foreign = bool(unit) and unit not in (*_UNITS, "day", "pcs") and plain
+    return foreign or bool((table.quantities(column).values < 0).any())
 
 
 def sum_key(table: Table, columns: list[int]) -> str:
@@ -110,11 +143,12 @@ def sum_key(table: Table, columns: list[int]) -> str:
 
 def several_columns(table: Table, columns: list[int]) -> InputError:
     names = first_few([quoted(table.label(at)) for at in columns], 12)
-    remedy = "Set load.column to the one that is the whole load."
+    remedy = "Set load.column to the one that is the whole load, or to a list of the parts that add up to it."
     if parts := parts_among(table, columns):
+        others = " Add any other column that is a part." * (parts != summable_among(table, columns))
         remedy = (
-            f"If they are its parts, such as tariffs, phases or circuits, sum them: under [load], set "
-            f"{sum_key(table, parts)}. If one is the whole load, set load.column to that one."
+            f"To sum those that look like its parts, such as tariffs, phases or circuits, under [load] set "
+            f"{sum_key(table, parts)}.{others} If one is the whole load, set load.column to that one."
         )
     return InputError(Fault(table.name, f"The load may be any of the columns {names}.", remedy))
 
@@ -139,7 +173,8 @@ def are_months(table: Table, columns: list[int]) -> bool:
 
 def unit_of(table: Table, column: int, given: str | None, hourly: bool) -> str:
     """The case's unit beats one that was guessed from the header, but must agree with a plain one."""
-    stated = stated_unit(table, column) or _unit_beside(table, column)
+    titled = (unit for unit in map(parse_unit, unit_texts(table, column)) if unit in _UNITS)
+    stated = stated_unit(table, column) or _unit_beside(table, column) or next(titled, "")
     where = table.where(None, column)
     if _is_electrical(stated) and (given is None or _plainly_not_power(table.header[column], stated, given)):
         remedy = (

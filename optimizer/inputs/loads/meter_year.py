@@ -16,14 +16,7 @@ MAX_MISSING_SHARE = 0.1
 
 def year_of(table: Table, kw: Floats, clock: Clock, rows: Ints) -> tuple[Floats, float]:
     """8,760 hours and the highest reading. `rows` has each reading's index in the table."""
-    backwards = clock.start_s[0] > clock.start_s[-1]  # then the later of two equal stamps comes first
-    order = np.lexsort((np.arange(len(kw)) * (-1 if backwards else 1), clock.start_s))
-    seconds, kw, rows = clock.start_s[order], kw[order], rows[order]
-    if clock.dated and (standard := series.to_standard_time(seconds, kw, clock.step_s)):
-        order = np.flatnonzero(standard[1])[np.argsort(standard[0][standard[1]], kind="stable")]
-        seconds, kw, rows = standard[0][order], kw[order], rows[order]
-        table.notes.append(f"{table.name}: daylight-saving time was moved back to standard time.")
-    _check_repeats(table, seconds, kw, rows, clock.step_s)
+    seconds, kw, rows = in_order(table, kw, clock, rows)
     shifted, kept = series.without_leap_days(seconds)
     if kept.sum() * clock.step_s < DAY_S:  # a typical day may well be 29 February
         seconds = seconds - seconds[0] + shifted[0]
@@ -35,6 +28,19 @@ def year_of(table: Table, kw: Floats, clock: Clock, rows: Ints) -> tuple[Floats,
     hours_kw, first_hour = series.hourly_means(steady, int(seconds[0]), clock.step_s)
     _remark(table, len(steady) * clock.step_s / DAY_S, kw, rows)
     return series.as_year(hours_kw, first_hour), float(np.nanmax(kw))
+
+
+def in_order(table: Table, kw: Floats, clock: Clock, rows: Ints) -> tuple[Ints, Floats, Ints]:
+    """The times, readings and rows, sorted and on standard time. Two readings for one time are refused."""
+    backwards = clock.start_s[0] > clock.start_s[-1]  # then the later of two equal stamps comes first
+    order = np.lexsort((np.arange(len(kw)) * (-1 if backwards else 1), clock.start_s))
+    seconds, kw, rows = clock.start_s[order], kw[order], rows[order]
+    if clock.dated and (standard := series.to_standard_time(seconds, kw, clock.step_s)):
+        order = np.flatnonzero(standard[1])[np.argsort(standard[0][standard[1]], kind="stable")]
+        seconds, kw, rows = standard[0][order], kw[order], rows[order]
+        table.notes.append(f"{table.name}: daylight-saving time was moved back to standard time.")
+    _check_repeats(table, seconds, kw, rows, clock.step_s)
+    return seconds, kw, rows
 
 
 def _check_repeats(table: Table, seconds: Ints, kw: Floats, rows: Ints, step_s: int) -> None:

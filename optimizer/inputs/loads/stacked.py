@@ -41,7 +41,9 @@ def unstacked(
     found = choice.load_columns(wide, (), tuple(range(len(timing))))
     if len(found) == 1 or choice.total_among(wide, found) is not None:
         return wide, ()
-    raise _which_parts(table, by, [names[at] for at in choice.parts_among(wide, found) or found], own)
+    if not (summable := choice.summable_among(wide, found)):
+        raise choice.several_columns(wide, found)
+    raise _which_parts(table, by, [names[at] for at in summable], own)
 
 
 def refuse_interleaved(table: Table, timing: tuple[int, ...]) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from pvopt.inputs.tables.numbers import is_missing
-from pvopt.inputs.tables.rows import Row, is_value
+from pvopt.inputs.tables.numbers import is_missing, is_number, parse_number
+from pvopt.inputs.tables.rows import Row, is_stamp, is_value
 from pvopt.inputs.tables.units import parse_unit
 
 Known = Callable[[str], bool]
@@ -22,6 +22,7 @@ _TOTAL = re.compile(
 _DAMAGED = re.compile(r"#\S+[!?]|-?inf|\d\S*")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]", re.DOTALL)
 _LIST = re.compile(r"\[ ?([\d.]+[,; ]+\d|[\"']).*\]")
+_LABEL = re.compile(r"(\d{1,4})(?:\.0)? ?(m|ft)?")
 _SUMMARY = re.compile(r"(average|mean|max|maximum|min|minimum|peak)\W*", re.IGNORECASE)
 
 
@@ -53,6 +54,8 @@ def known_cells(cells: list[str], known: Known) -> int:
 def named_layout(rows: list[Row], known: Known) -> Layout:
     """The header is the first row with the most names that the caller knows."""
     scores = [known_cells(cells, known) - sum(map(is_value, cells)) for _, cells in rows[:60]]
+    if len(rows[-1][1]) > 1:  # a lone cell above a wider table is a title, such as "All values in kW"
+        scores = [score * (len(cells) > 1) for score, (_, cells) in zip(scores, rows, strict=False)]
     at = scores.index(max(scores))
     if scores[at] <= 0:
         return series_layout(rows)
@@ -64,7 +67,45 @@ def named_layout(rows: list[Row], known: Known) -> Layout:
 
 
 def series_layout(rows: list[Row]) -> Layout:
-    """The header is the last row of words above the rows of numbers and dates."""
+    """The header is the last row of words above the readings, with any row of heights or years under it."""
+    found = _worded_layout(rows)
+    body = [cells for _, cells in rows[found.start :]]
+    if len(body) < 12 or not (labels := _labels(body[0], body[1:], found)):
+        return found
+    pairs = zip_longest(found.header, labels, fillvalue="")
+    header = [re.sub(r"(?= \([^()]*\)$)|$", f" {label}", name, count=1).strip() for name, label in pairs]
+    return Layout(header, found.titles, found.start + 1)
+
+
+def _labels(cells: list[str], body: list[list[str]], found: Layout) -> list[str]:
+    """What a first row of numbers adds to each column's name. Empty where it may be a row of readings."""
+    figures = {at: match for at, cell in enumerate(cells) if (match := _LABEL.fullmatch(cell))}
+    words = [cell for at, cell in enumerate(cells) if at not in figures and not is_missing(cell)]
+    if not figures or any(map(is_value, words)):
+        return []
+    numbers = [int(match[1]) for match in figures.values()]
+    below = [[row[at] for row in body if at < len(row) and is_number(row[at])] for at in figures]
+    if not all(below):
+        return []
+    sizes = [[abs(parse_number(cell, ".")[0]) for cell in column] for column in below]
+    apart = [not min(own) / 1.5 <= n <= 1.5 * max(own) for n, own in zip(numbers, sizes, strict=True)]
+    rounder = all(sum(not cell.isdecimal() for cell in column) > 0.8 * len(column) for column in below)
+    counted = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
+    years = all(1990 < number < 2100 for number in numbers)
+    if (years and (counted or all(apart))) or (counted and numbers[0] < 2 and rounder):
+        return [figures[at][1] if at in figures else "" for at in range(len(cells))]
+    named = re.search(r"(?i)height|h[öo]he|altura|hauteur", " ".join(words))
+    twins = len(set(found.header)) < len(found.header)
+    of_wind = any(re.search(r"(?i)wind|speed|m/s", name) for name in found.header)
+    timeless = is_stamp(body[0][0]) and not words
+    stands_out = len(numbers) > 1 and min(numbers) > 1 and (any(apart) or (rounder and twins))
+    if not (named or all(match[2] for match in figures.values()) or (of_wind and (timeless or stands_out))):
+        return []
+    unit = "ft" if re.search(r"(?i)\b(ft|feet)\b", " ".join(cells)) else "m"
+    return [f"{figures[at][1]} {unit}" if at in figures else "" for at in range(len(cells))]
+
+
+def _worded_layout(rows: list[Row]) -> Layout:
     late = [cells for _, cells in rows[len(rows) // 2 :][-20:]]
     counts = Counter(index for cells in late for index, cell in enumerate(cells) if is_value(cell))
     valued = sorted(index for index, count in counts.items() if 2 * count >= max(counts.values()))

@@ -4,11 +4,21 @@ import re
 
 from pvopt.inputs.tables.numbers import parse_number
 from pvopt.inputs.tables.units import is_currency
+from pvopt.inputs.tables.units import key as plain
 from pvopt.models.equipment.codes import gauge_mm2
 from pvopt.models.records import FOOT_M, GALLON_L
 
 METRES = {"m": 1, "mm": 0.001, "cm": 0.01, "km": 1000, "ft": FOOT_M, "in": 0.0254}
 SQUARE_METRES = {"m2": 1, "ft2": 0.09290304}
+_SPEEDS_M_S = {  # patterns for a unit as `units.key` spells it
+    r"m(et(er|re)s?)?(per|p)?s(ec(ond)?)?1?": 1,
+    r"01ms": 0.1,
+    r"cms1?": 0.01,
+    r"(km|kilomet(er|re)s?)(per|p)?h(r|our)?1?|kph": 1 / 3.6,
+    r"mph|mi(les?)?(per)?h(r|our)?": 0.44704,
+    r"kn|kts?|knots?|knoten|nudos": 0.51444,
+    r"(ft|feet)(per)?s(ec(ond)?)?|fps": FOOT_M,
+}
 _BY_ENDING: dict[str, dict[str, float]] = {
     "_m": METRES,
     "_m2": SQUARE_METRES,
@@ -16,6 +26,11 @@ _BY_ENDING: dict[str, dict[str, float]] = {
     "_c": {"c": 1, "f": 5 / 9},
     **{f"{fuel}_price": {"1/l": 1, "1/gal": 1 / GALLON_L} for fuel in ("fuel", "fuel_delivery", "propane")},
 }
+
+
+def speed_factor(unit: str) -> float | None:
+    """To m/s. None for text that is no unit of speed."""
+    return next((factor for form, factor in _SPEEDS_M_S.items() if re.fullmatch(form, plain(unit))), None)
 
 
 def units_of(key: str) -> dict[str, float]:

@@ -84,6 +84,11 @@ def read_stamps(
     return Stamps(seconds.astype("datetime64[s]"), used, offsets, dated, label or _label(table, source))
 
 
+def stamp_columns(table: Table) -> list[int]:
+    """Those that hold dates or times, as text or as serial numbers."""
+    return [at for at, cells in enumerate(table.columns) if _mostly_stamps(cells) or _is_serial(table, at)]
+
+
 def date_columns(table: Table) -> list[int]:
     """Those that hold dates as text."""
     return [at for at, cells in enumerate(table.columns) if _mostly_stamps(cells) and _has_date(cells)]

@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 
 from pvopt.errors import Fault, InputError, did_you_mean
-from pvopt.inputs.tables import layout, limits, records
+from pvopt.inputs.tables import layout, limits, nem12, records
 from pvopt.inputs.tables.numbers import (
     AmbiguousNumber,
     Exact,
@@ -66,7 +66,7 @@ class Table:
     header: tuple[str, ...]  # "" for a column without a name; a row of units is added in brackets
     columns: tuple[list[str], ...]
     rows: list[int]  # each row's number as a spreadsheet shows it
-    titles: tuple[str, ...] = ()  # the rows above the header
+    titles: tuple[list[str], ...] = ()  # the rows above the header, cell by cell
     delimiter: str = ""  # "" for a workbook or a single column
     decimal: str | None = None  # as the user stated it
     notes: list[str] = field(default_factory=list)
@@ -288,6 +288,8 @@ def _build(
     head = list(islice(rows, SAMPLE_ROWS))
     if not head:
         raise InputError(Fault(name, "The file is empty.", "Export or save it again."))
+    if nem12.is_nem12(head):
+        return _build(nem12.plain_rows(chain(head, rows), name), name, delimiter, None, None)
     if max(len(cells) for _, cells in head) > limits.MAX_COLUMNS:
         raise too_large(name, f"{limits.MAX_COLUMNS:,} columns")
     found = layout.named_layout(head, known) if known else layout.series_layout(head)
@@ -305,7 +307,7 @@ def _build(
         header=tuple(header[index] for index in kept),
         columns=tuple(columns[index] for index in kept),
         rows=numbers,
-        titles=tuple(" ".join(filter(None, cells)) for _, cells in head[: found.titles]),
+        titles=tuple(cells for _, cells in head[: found.titles]),
         delimiter=delimiter or "",
         decimal=decimal,
         notes=[f"{name}: left out as totals or remarks: {row_list(sorted(dropped))}."] if dropped else [],

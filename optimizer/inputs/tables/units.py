@@ -73,9 +73,10 @@ _SPELLINGS = {
     "l": "litre litres liter liters",
     "pcs": "pc piece pieces x unit units each ea",
     "hp": "horsepower",
+    "knots": "knot kn kt kts",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_OTHERS = "mwh va kva kvar kvarh mv ma mah k j kj mj mm cm awg s km hpa mbar pa kg week month cycles"
+_OTHERS = "mwh va kva kvar kvarh mv ma mah k j kj mj mm cm awg s km hpa mbar pa kg week month cycles mph kph"
 _ATOMS = {*_SPELLINGS, *_OTHERS.split()}
 
 

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from pvlib import solarposition
 
+from pvopt.inputs.tables.zones import offsets_h, parse_zone, standard_offset_h, standard_seconds
 from pvopt.inputs.weather import zones
 from pvopt.inputs.weather.place import load_zone_h
 from pvopt.inputs.weather.records import DAY_S, HOUR_S, Remarks, Series, Timing
@@ -77,13 +78,18 @@ def find_clock(series: Series, site: Site, longitude: float | None, remarks: Rem
 
 def _standard_time(series: Series, site: Site, remarks: Remarks) -> tuple[Ints, float | None]:
     """The stamps without daylight saving, and their zone where the case or the stamps themselves state it."""
-    zone = None if site.clock in (None, "local") else zones.parse_zone(site.clock)
+    zone = None if site.clock in (None, "local") else parse_zone(site.clock)
     if series.utc_offsets_h is not None:
         least_h = float(series.utc_offsets_h.min())
         seconds = series.seconds - np.rint((series.utc_offsets_h - least_h) * HOUR_S).astype(np.int64)
         return seconds, zone if isinstance(zone, float) else least_h
     if isinstance(zone, ZoneInfo):
-        return zones.standard_seconds(series.seconds, zone)
+        return standard_seconds(series.seconds, zone)
+    if site.clock is None and (named := series.recording.named_zone):
+        zone = standard_offset_h(named)
+        summer_s = np.rint((offsets_h(series.seconds, named) - zone) * HOUR_S).astype(np.int64)
+        if summer_s.any():
+            return series.seconds - summer_s, zone
     steady = zones.without_clock_changes(series.seconds, series.step_s)
     if steady is not None:
         remarks.notes.append(f"{series.name}: its stamps follow daylight saving, which was taken out.")

@@ -1,14 +1,17 @@
 """Which of a table's columns hold the sun, the air temperature, the wind and the snow."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from pvopt.errors import Fault, InputError, did_you_mean
+from pvopt.inputs.tables import stated
+from pvopt.inputs.tables.measures import speed_factor
 from pvopt.inputs.tables.table import Table, quoted
 from pvopt.inputs.tables.units import key
 from pvopt.inputs.weather import units
-from pvopt.models.sun.site import Quantity, Site
+from pvopt.models.sun.site import STANDARD_WIND_M, Quantity, Site
 
 # As `key` spells them, the surest first.
 _NAMES: dict[Quantity, str] = {
@@ -29,13 +32,13 @@ _NAMES: dict[Quantity, str] = {
         temperature2mmean drybulb drybulbtemperature tdry tair ta temperature temp temperatur temperatura
         meantemperature tavg tmean tempout outdoortemperature outsidetemperature outdoortemp
         outsidetemp airtc airtcavg air ambient""",
-    "wind": "windspeed windspeed10m windspeed10mmean ws10m wspd windvel wind ws ws2m",
+    "wind": "windspeed windspeedmean ws wspd windvel wind",
     "snow": "snowdepth snow",
 }
 _IS_UNIT: dict[Quantity, Callable[[str], object]] = {
     "pv": units.output_unit,
     "temperature": units.temperature_unit,
-    "wind": units.wind_factor,
+    "wind": speed_factor,
     "snow": units.depth_factor,
 }
 # Each set is enough to size an array. Those that leave the mount free come first.
@@ -106,14 +109,21 @@ def _matches(table: Table, quantity: Quantity, taken: set[int]) -> list[Column]:
     """The columns that bear the surest name present; one with a remark in brackets only as a last resort."""
     names = _NAMES[quantity].split()
     ranks = {}
-    for at, header in enumerate(table.header):
+    for at, whole in enumerate(table.header):
+        header = stated.without_height(whole) if quantity == "wind" else whole
         unit = _unit_among(_unit_places(header), quantity)
         plain = key(header).removesuffix(key(unit))
         spellings = (plain, plain.removesuffix("in") if unit else plain, _bare(header))
         found = [(names.index(name), name != plain) for name in spellings if name in names]
         if found and at not in taken and any(table.columns[at]):
             ranks[Column(at, stated_unit(table, at, quantity))] = min(found)
-    return [column for column, rank in ranks.items() if rank == min(ranks.values())]
+    surest = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+    return sorted(surest, key=lambda column: _off_standard(table.header[column.at]))
+
+
+def _off_standard(header: str) -> float:
+    """Of winds at several heights, the one nearest the standard height is read."""
+    return abs(math.log((stated.height_in(header) or STANDARD_WIND_M) / STANDARD_WIND_M))
 
 
 def _bare(header: str) -> str:
@@ -121,8 +131,9 @@ def _bare(header: str) -> str:
 
 
 def stated_unit(table: Table, at: int, quantity: Quantity) -> str:
-    """In the header, else beside the numbers."""
-    return _unit_among([*_unit_places(table.header[at]), table.unit(at)], quantity)
+    """In the header, else beside the numbers, else in the titles."""
+    places = (*_unit_places(table.header[at]), table.unit(at), *stated.unit_texts(table, at))
+    return _unit_among(places, quantity)
 
 
 def _unit_among(texts: Iterable[str], quantity: Quantity) -> str:
@@ -130,10 +141,11 @@ def _unit_among(texts: Iterable[str], quantity: Quantity) -> str:
 
 
 def _unit_places(header: str) -> Iterator[str]:
-    """What stands in brackets, then the header's last words."""
+    """What stands in brackets, then the header's last words, then a speed's unit anywhere."""
     header = header[:200]
     yield from (inside[1:-1] for inside in reversed(_BRACKETS.findall(header)))
     yield from (header[gap.end() :] for gap in re.finditer(r"[\s_,:]+", header))
+    yield from re.findall(r"(?i)\b(?:k?m/[sh]|mph|kph|knots)\b", header.replace("_", " "))  # before a height
 
 
 def _rivals(table: Table, quantity: Quantity, found: list[Column]) -> Fault:

@@ -1,14 +1,13 @@
 """Which format a file is in, judged by its content and never by its name."""
 
-import re
 from collections.abc import Callable
+from zoneinfo import ZoneInfo
 
 from pvopt.errors import Fault, InputError
-from pvopt.inputs.tables.rows import is_stamp
+from pvopt.inputs.tables import stated
 from pvopt.inputs.weather import epw, nasa, ninja, nrel, openmeteo, pvgis, tmy2
 from pvopt.inputs.weather.records import Recording
 from pvopt.inputs.weather.source import Source
-from pvopt.inputs.weather.zones import parse_zone
 
 Reader = Callable[[Source], Recording | None]  # None: the file is of another format
 _JSON: tuple[Reader, ...] = (pvgis.from_json, nasa.from_json, openmeteo.from_json, ninja.from_json)
@@ -43,13 +42,8 @@ def _from_json(source: Source) -> Recording:
 
 
 def _plain(source: Source) -> Recording:
-    """Any table with named columns. A header such as "time (UTC+2)" states the zone of its stamps."""
-    table = source.table
-    stamped = (
-        name for name, cells in zip(table.header, table.columns, strict=True) if cells and is_stamp(cells[0])
-    )
-    found = re.search(r"(utc|gmt)( ?[-+]\d\d?([.:]\d+)?)?", next(stamped, ""), re.IGNORECASE)
-    zone = parse_zone(found[0]) if found else None
-    if not isinstance(zone, float):
-        return Recording("table", table)
+    """Any table with named columns. A header such as "time (UTC+2)", or a title, states its zone."""
+    table, zone = source.table, stated.zone(source.table)
+    if zone is None or isinstance(zone, ZoneInfo):
+        return Recording("table", table, named_zone=zone)
     return Recording("table", table, zones_h=(zone,), local_zone_h=zone or None)

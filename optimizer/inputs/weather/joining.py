@@ -28,6 +28,7 @@ def joined(named: Sequence[tuple[str, Weather]]) -> Weather:
     ]
     if faults := [*faults, *_repeats(named)]:
         raise InputError(*faults)
+    years = [replace(each, wind_m_s=each.wind_at(first.wind_height_m)) for each in years]
     series: dict[str, Any] = {key: _series(years, key) for key in ("air_c", *SUN, *OPTIONAL)}
     dropped = (
         word

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from pvopt.errors import Fault, InputError
-from pvopt.inputs.weather import units, zones
+from pvopt.inputs.tables.zones import parse_zone
+from pvopt.inputs.weather import units
 from pvopt.models.sun.site import Site
 from pvopt.models.sun.synthetic import SOURCES
 
@@ -55,7 +56,7 @@ def _value_faults(site: Site) -> Iterator[Fault]:
         yield Fault(
             "site.years", f"{list(site.years)} runs backwards.", "Give the first year, then the last."
         )
-    if site.clock not in (None, "local") and zones.parse_zone(site.clock) is None:
+    if site.clock not in (None, "local") and parse_zone(site.clock) is None:
         remedy = 'Give hours from UTC (-12 to 14), "UTC", "local", or a zone such as "Europe/Paris".'
         yield Fault("site.clock", f'"{site.clock}" is not a clock.', remedy)
     if site.unit is not None and not (units.sun_unit(site.unit) or units.output_unit(site.unit)):

@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from pvopt.errors import Fault, InputError, did_you_mean
+from pvopt.inputs.tables import stated
 from pvopt.inputs.tables.confinement import admit
 from pvopt.inputs.weather import coarse, estimate, place
 from pvopt.inputs.weather.formats import recognise
@@ -95,6 +96,9 @@ def read_weather(source: Source, site: Site) -> Weather:
     else:
         weather = coarse.coarse_weather(series, site, remarks)
     calm = "wind" in series.columns and "wind" not in series.values
+    if weather.wind_m_s is not None:
+        height_m = stated.height_m(series.recording.table, series.columns["wind"])
+        weather = replace(weather, wind_height_m=height_m)
     return remarks.added_to(replace(weather, calm=calm, notes=(*source.notes, *weather.notes)))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,7 @@ class Recording:
     # The clocks that the stamps may follow, the usual first; the sun decides. Empty: the format does not say.
     zones_h: tuple[float, ...] = ()
     timings: tuple[Timing, ...] = ()
+    named_zone: ZoneInfo | None = None  # of the stamps, where a plain table names one
     local_stamps: bool = False  # they are in local standard time, of a zone not stated
     date_order: DateOrder | None = None
     units: Mapping[Quantity, str] = field(default_factory=dict)  # for columns that state none

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pvopt.errors import Fault, InputError
+from pvopt.inputs.tables.measures import speed_factor
 from pvopt.inputs.tables.rows import is_stamp, is_value
 from pvopt.inputs.tables.table import Table
 from pvopt.inputs.tables.units import key
@@ -107,7 +108,7 @@ def _converted(
     stated = column.unit or recording.units.get(quantity, "")
     where = recording.table.where(None, column.at)
     if quantity == "wind":
-        return cells * (units.wind_factor(stated) or 1)
+        return cells * (speed_factor(stated) or 1)
     if quantity == "snow":
         return cells * (units.depth_factor(stated) or 1)
     if quantity == "temperature":

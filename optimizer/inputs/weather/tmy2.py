@@ -45,6 +45,7 @@ def read(source: Source) -> Recording | None:
     }
     for name, field in (("Dry-bulb (C)", "DryBulb"), ("Wspd (m/s)", "Wspd")):  # in tenths
         columns[name] = (frame[field].where(frame[field] != _MISSING) / 10).tolist()
+    columns["Snow depth (cm)"] = frame["SnowDepth"].astype(int).tolist()
     zone_h = checked_zone_h(float(meta["TZ"]))
     return Recording(
         "TMY2",

@@ -14,8 +14,6 @@ _PERIODS_S = {"h": HOUR_S, "hr": HOUR_S, "hour": HOUR_S, "d": DAY_S, "day": DAY_
 _SUN = re.compile(r"([km])?(whr|wh|watts?|w|j)(?:per)?(m2|sqm|cm2)(?:per)?(hour|hr|h|day|d|month|mo)?1?")
 _OUTPUT = re.compile(r"([km])?(wh|w)(?:(?:per)?([km])?(w)[pc]?)?")
 _TEMPERATURE = re.compile(r"(?:deg(?:rees?)?|o)?(c|f|k)(?:elsius|ahrenheit|elvin)?")
-_WIND_M_S = {"ms": 1, "ms1": 1, "mps": 1, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
-_WIND_M_S |= dict.fromkeys(("kn", "kt", "knots"), 0.51444)
 
 
 class Unit(NamedTuple):
@@ -56,10 +54,6 @@ def temperature_unit(text: str) -> str | None:
 
 def celsius(values: Floats, unit: str) -> Floats:
     return (values - 32) / 1.8 if unit == "F" else values - 273.15 if unit == "K" else values
-
-
-def wind_factor(text: str) -> float | None:
-    return _WIND_M_S.get(key(text))
 
 
 def depth_factor(text: str) -> float | None:

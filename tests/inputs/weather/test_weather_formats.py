@@ -118,6 +118,13 @@ def test_tmy2_with_a_city_of_two_words_is_in_degrees_not_tenths(tmp_path: Path) 
         read(tmp_path, text[:250])
 
 
+def test_tmy2_gives_the_depth_of_snow(tmp_path: Path) -> None:
+    station, *lines = (files.SHIPPED / "12839.tm2").read_text().splitlines()
+    depths = ["012"] * 24 + ["999"] * 24 + ["000"] * 8712
+    lines = [line[:133] + depth + line[136:] for line, depth in zip(lines, depths, strict=True)]
+    assert read(tmp_path, "\n".join([station, *lines])).snow_cm[[0, 47, 48]].tolist() == [12, 12, 0]
+
+
 def test_nsrdb_is_read_as_pvlib_reads_it_and_in_half_hour_zones_too(tmp_path: Path) -> None:
     data, _ = pvlib.iotools.read_nsrdb_psm4(io.StringIO(files.nsrdb()))
     assert np.array_equal(read(tmp_path, files.nsrdb(), utc_offset_h=0).dni_w_m2, data.dni)

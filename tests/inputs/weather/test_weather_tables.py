@@ -9,7 +9,7 @@ from support import weather_files as files
 from support.weather_files import PLACE, plain, read, truth, year
 
 from pvopt.errors import InputError
-from pvopt.inputs.weather import zones
+from pvopt.inputs.tables.zones import parse_zone, standard_offset_h
 from pvopt.models.sun.site import Weather
 
 NOON = 24 * 170 + 12  # on 20 June
@@ -274,4 +274,4 @@ def test_a_span_over_the_limit_is_refused(tmp_path: Path) -> None:
     ("clock", "hours"), [("UTC", 0), ("utc+5:45", 5.75), ("GMT-3", -3), (5.5, 5.5), ("Australia/Sydney", 10)]
 )
 def test_clock_names(clock: object, hours: float) -> None:
-    assert zones.standard_offset_h(zones.parse_zone(clock)) == hours
+    assert standard_offset_h(parse_zone(clock)) == hours

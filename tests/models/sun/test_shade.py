@@ -11,6 +11,7 @@ from support.places import SAMPLES
 from support.small_cases import GREENSBORO, module, mount, small_case, sun_at
 
 import pvopt
+from pvopt.models.sun.shade import clear_of_snow
 
 FARGO = SAMPLES / "weather" / "sam_csv_fargo_snow.csv"
 
@@ -89,3 +90,9 @@ def test_wind_cools_the_cells_as_in_sam():
     )
     cold = sun.dc_yield(plane, module(power_coeff_per_k=0))
     assert year() == pytest.approx(cold * (1 + panel.power_coeff_per_k * (cell_c - 25)))
+
+
+def test_snow_that_falls_slowly_covers_the_modules_too():
+    depth_cm, frost = np.concatenate([np.zeros(5), np.arange(1, 41) / 4, np.zeros(3)]), np.full(48, -20.0)
+    clear = clear_of_snow(depth_cm, np.zeros(48), frost, np.full(48, 30.0))
+    assert np.flatnonzero(clear == 0).tolist() == list(range(8, 45))
