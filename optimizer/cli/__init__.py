@@ -20,6 +20,7 @@ from pvopt.cli import (
     weather,
 )
 from pvopt.errors import OUT_OF_MEMORY, InputError, SolverError
+from pvopt.outputs.terminal.encoding import NEAREST_SIGNS
 
 
 class _Commands(click.Group):
@@ -27,7 +28,7 @@ class _Commands(click.Group):
         startup.prepare()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a narrow code page must not lose a result
+                stream.reconfigure(errors=NEAREST_SIGNS)
         try:
             return super().invoke(ctx)
         except InputError as error:

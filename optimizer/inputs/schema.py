@@ -80,6 +80,8 @@ def _explain(details: ErrorDetails, place: Location) -> tuple[str, str]:
         ) or f"Use {choices}."
     if kind in ("too_short", "too_long"):
         wanted = context.get("min_length", context.get("max_length"))
+        if kind == "too_short" and wanted == 1:
+            return "The list is empty.", "Give at least one value, or remove the key."
         return f"The list has {context.get('actual_length', 'too many')} values.", f"Give {wanted}."
     for bound, words in _BOUNDS.items():
         if bound in context:

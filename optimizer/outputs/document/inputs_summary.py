@@ -15,6 +15,7 @@ from pvopt.models.result import ApplianceRow, Inputs, Setting
 from pvopt.models.sources import UNIT_SOURCES, kinds_in_use
 from pvopt.models.sources.wind import speeds_m_s
 from pvopt.outputs.document.grid import grid_warnings
+from pvopt.outputs.document.setting_warnings import setting_warnings
 
 MOST_WARNINGS = 40  # on a catalogue; a solve shows all those on what it chose
 SITE_DEFAULTS = ("albedo", "soiling_loss", "other_losses", "snow")
@@ -71,6 +72,7 @@ def input_warnings(case: Case) -> list[str]:
             f"The design is for 230 V and IEC cables, and {case.weather.place} has 120 V. "
             'Set system.wiring = "nec" if the appliances are local ones.'
         )
+    found += setting_warnings(case)
     return found + [text for kind in UNIT_SOURCES for text in kind.warnings(case)]
 
 
