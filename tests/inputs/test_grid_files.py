@@ -84,7 +84,12 @@ def test_a_seam_that_no_order_of_the_days_avoids_keeps_the_mean_too():
 
 def test_one_day_is_a_daily_round():
     day = [0] * 6 + [1] * 16 + [0] * 2
-    for text in (log(day), log(np.roll(day, -23), "2023-05-01 23:00"), "\n".join(map(str, day))):
+    for text in (
+        log(day),
+        log([*day, 0]),
+        log(np.roll(day, -23), "2023-05-01 23:00"),
+        "\n".join(map(str, day)),
+    ):
         assert read(text)[0].tolist() == day * 365
 
 
@@ -122,6 +127,7 @@ EVENING_CUTS = {  # from 18:30 to 20:00, at a site on UTC+2
     "offsets": each_day("start,end", "{d:%F}T16:30:00Z,{d:%F}T19:00:00+01:00"),
     "a zone in the header": each_day("Start (UTC),End (UTC)", "{d:%F} 16:30,{d:%F} 18:00"),
     "a zone in a title": each_day("Time zone: Africa/Lagos\nFrom,To", "{d:%F} 17:30,{d:%F} 19:00"),
+    "as in South Africa": each_day("Date,Start,End", "{d:%F},18h30,20h00"),
     "one cell": each_day("Date,Slot", "{d:%F},18:30-20:00"),
     "months and days": each_day("Month,Day,Start,End", "{d.month},{d.day},18:30,20:00"),
     "weekdays": "Day,From,To\nMon-Fri,18:30,20:00\nSaturday,18:30,20:00\nSun,18:30,20:00",
@@ -168,6 +174,10 @@ def test_a_gap_in_a_log_is_no_blackout():
     year, said = read("\n".join(rows[:240] + rows[720:]))
     assert figures(year) == (20, 4)
     assert "no readings for 480 hours" in said
+    uneven = [
+        row for at, row in enumerate(rows[:240] + rows[720:]) if at % 24 not in (2, 4, 6, 8, 10, 12, 14)
+    ]
+    assert figures(read("\n".join(uneven))[0]) == (20, 4)
 
 
 @pytest.mark.parametrize(

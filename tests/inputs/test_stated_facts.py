@@ -124,6 +124,8 @@ def test_a_column_that_holds_no_speeds_is_refused(header):
         ("time (Europe/Paris)", 5),
         ("Timestamp (CET)", 6),
         ("All times are in UTC\ntime", 7),
+        ("Dates (month/day/year): 07/01/2023 through 07/01/2023 in UTC\ntime", 7),
+        ("utc_offset_seconds,timezone\n3600,Europe/Berlin\ntime", 6),
         ("Time zone: UTC+1\ntime", 6),
         ("Site Timezone,-5,Data Timezone,0\ntime", 7),
         ("Source,Time Zone,Local Time Zone\nMast,0,-5\ntime", 7),
@@ -185,6 +187,7 @@ def test_the_reported_loads(name, changes, kwh):
         ("pobor_1,pobor_2,oddanie,powietrze", [2, 3]),
         ("Outside,Kitchen,Tank level,Lights", [3, 5]),
         ("Pump 1,Pump 2,Pump pressure (hPa),Pump voltage", [2, 3]),
+        ("Load 2019,Load 2021,Export,Temperature", None),
         ("alfa,beta,gamma,delta", None),
     ],
 )
@@ -198,6 +201,15 @@ def test_only_parts_of_one_load_are_offered_as_a_sum(header, offered, load):
 def test_a_row_of_years_is_no_reading_and_a_title_gives_the_unit(load):
     found = load(rows("Unit: kW\nLoad,Load\n2025,2026", [0.5] * 24, [0.75] * 24))
     assert found.hourly_kw.sum(axis=1).tolist() == [4380, 6570]
+    dated = load(rows("time,Load (kW),Load (kW)\n,2025,2026", DAY, [0.5] * 24, [0.75] * 24))
+    assert dated.hourly_kw.sum(axis=1).tolist() == [4380, 6570]
+    assert load(rows("Load (W)", [2000] + [300] * 23)).peak_kw == 2
+
+
+def test_days_laid_out_across_are_moved_from_their_zone_too(load):
+    header = "Time zone: UTC\ndate," + ",".join(f"{hour}:00" for hour in range(24))
+    text = rows(header, ["2023-01-01", "2023-01-02"], *([kw] * 2 for kw in AT_NOON))
+    assert load(text, unit="kW").hourly_kw[0, :24].argmax() == 7
 
 
 def nem12(*channels):
@@ -229,6 +241,7 @@ def test_nem12_sums_what_is_drawn_at_any_step_and_leaves_out_the_export(load):
         ("Appliance,Watts,kWh/year", "Fridge,100,365"),
         ("Appliance,Watts,Hours a day,Annual energy (kWh)", "Fridge,100,,365"),
         ("Appliance,Watts,kWh a year,Months,Duty", "Fridge,1000,365,Jun-Aug,0.5"),
+        ("Appliance,Watts,Watt-hours per year", "Fridge,100,365000"),
         ("Appliance,Watts,Energy", "Fridge,100,365 kWh/yr"),
         ("Appliance,Watts,kWh per month", f"Fridge,100,{365 / 12}"),
         ("Nombre del equipo,Potencia (W),Horas", "TV 32,100,10"),

@@ -141,7 +141,7 @@ def appliance_columns(table: Table) -> dict[str, int]:
             columns.setdefault("watts", at)
         elif (
             days_spanned(header) > 1
-            and meaning(header) not in ("days", "uses")
+            and meaning(header) not in ("days", "uses", "energy")
             and not (TIMING - {"energy", "windows", "from"}) & set(columns)
         ):
             columns["hours"] = at

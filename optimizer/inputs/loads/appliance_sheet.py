@@ -274,14 +274,14 @@ class _Sheet:
     def _energy_in_use(self, index: int, daily: float, unit: str) -> float:
         """The Wh of a day in use, from the mean day of a week, a month or a year."""
         header = self.table.header[self.columns["energy"]]
-        found = re.search(r"k?wh", f"{unit} {key(header)}")
+        found = re.search(r"(k|kilo)?(?<!m)(wh|watthour)", f"{unit} {key(header)}")
         share = (self._days_a_week(index) or 7) / 7
         if max(energy_days(unit), energy_days(header)) == 365:
             with suppress(ValueError):  # the months are refused where they are read
                 cell = self._cell(index, "months")
                 months = parse_months("all" if cell in ("", "12") else cell)
                 share *= sum(DAYS_IN_MONTH[month - 1] for month in months) / 365
-        return daily * _UNITS["energy"][found[0]] / share if found and share else math.nan
+        return daily * (1000 if found[1] else 1) / share if found and share else math.nan
 
     def _per_day(self, index: int, hours: float) -> float:
         days = days_spanned(self.table.header[self.columns["hours"]])
@@ -355,7 +355,7 @@ class _Sheet:
             return
         fields["hours"] = hours = values["energy"] / running_w
         self._assume(index, _FROM_ENERGY)
-        if count > 1:
+        if count > 1 and energy_days(self.table.header[self.columns["energy"]]) > 1:  # a label's is for one
             self._assume(index, "the energy was taken as that of the whole quantity, and not of each")
         if hours > 24:
             problem = f"At {running_w:g} W, this energy takes {hours:.3g} hours a day."

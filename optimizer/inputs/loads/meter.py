@@ -7,7 +7,7 @@ import numpy as np
 
 from pvopt.errors import Fault, InputError
 from pvopt.inputs.loads import meter_columns as choice
-from pvopt.inputs.loads.meter_clock import Clock, calendar_columns, read_clock
+from pvopt.inputs.loads.meter_clock import Clock, calendar_columns, read_clock, standard_shift_s
 from pvopt.inputs.loads.meter_year import year_of
 from pvopt.inputs.loads.stacked import refuse_interleaved, unstacked
 from pvopt.inputs.loads.totals import month_column, read_periods, refuse_unread_periods, with_period_ends
@@ -42,7 +42,7 @@ def read_meter(table: Table, settings: LoadSettings, utc_offset_h: float | None 
         stamps, timing = _timing(table, settings)
     if dated:
         refuse_interleaved(table, timing)
-    return _Meter(table, settings, stamps, timing).read(wanted, utc_offset_h)
+    return _Meter(table, settings, stamps, timing, utc_offset_h).read(wanted)
 
 
 def _timing(table: Table, settings: LoadSettings) -> tuple[Stamps | None, tuple[int, ...]]:
@@ -75,8 +75,9 @@ class _Meter:
     settings: LoadSettings
     stamps: Stamps | None
     timing: tuple[int, ...]
+    utc_offset_h: float | None
 
-    def read(self, wanted: choice.Wanted, utc_offset_h: float | None) -> Load:
+    def read(self, wanted: choice.Wanted) -> Load:
         """Columns that the user asked for are summed; others are told apart by their shape."""
         table, asked = self.table, bool(wanted)
         columns = choice.load_columns(table, wanted, self.timing)
@@ -89,7 +90,7 @@ class _Meter:
             return self._day_per_column(days)
         periods = read_periods(table, self.stamps, self.settings)
         if many and choice.are_years(table, columns) and not periods:
-            return self._project_years(columns, utc_offset_h)
+            return self._project_years(columns)
         if periods and not asked:
             columns = self._energy_columns() or columns
         if not (periods or self.stamps):
@@ -101,7 +102,7 @@ class _Meter:
             table.warnings.append(
                 f"{table.where(None, total)} looks like the others' total, which counts them twice."
             )
-        return self._totals(columns, periods) if periods else self._down_the_rows(columns, utc_offset_h)
+        return self._totals(columns, periods) if periods else self._down_the_rows(columns)
 
     def _energy_columns(self) -> list[int]:
         """Beside a bill's energy, a column of power is its peak or an appliance's rating."""
@@ -144,14 +145,14 @@ class _Meter:
             return []
         return [dict(days)[day] for day in WEEK] if len(days) == len(dict(days)) == 7 else []
 
-    def _down_the_rows(self, columns: list[int], utc_offset_h: float | None) -> Load:
-        clock = self._clock(columns, utc_offset_h)
+    def _down_the_rows(self, columns: list[int]) -> Load:
+        clock = self._clock(columns)
         kw, unit = self._power(columns, clock)
         step = f"{clock.lasts_s:g}-second" if clock.lasts_s else f"{clock.step_s // 60}-minute"
         year = self._year(self._summed(kw), clock)
         return self._load([year], columns, f"{step} readings in {unit}, {self._named(columns)}")
 
-    def _project_years(self, columns: list[int], utc_offset_h: float | None) -> Load:
+    def _project_years(self, columns: list[int]) -> Load:
         name = self.table.name
         if len(columns) > limits.MAX_LOAD_YEARS:
             problem = f"It has {len(columns)} years; the limit is {limits.MAX_LOAD_YEARS}."
@@ -163,7 +164,7 @@ class _Meter:
             raise InputError(
                 Fault("load.growth_rate", problem, "Remove it, or choose one year with load.column.")
             )
-        clock = self._clock(columns, utc_offset_h)
+        clock = self._clock(columns)
         kw, unit = self._power(columns, clock)
         text = f"{name}: each column is a project year, and the last goes on."
         if (
@@ -185,7 +186,7 @@ class _Meter:
         )
         clock = Clock(np.add.outer(days_s, np.arange(len(columns)) * step_s).ravel(), step_s, bool(stamps))
         kw, unit = self._power(columns, Clock(days_s, step_s, dated=True))
-        year = year_of(self.table, kw.T.ravel(), clock, np.arange(count).repeat(len(columns)))
+        year = self._moved(*year_of(self.table, kw.T.ravel(), clock, np.arange(count).repeat(len(columns))))
         return self._load([year], columns, f"{step_s // 60}-minute readings in {unit}, a day to a row")
 
     def _day_per_column(self, days: list[int]) -> Load:
@@ -193,7 +194,7 @@ class _Meter:
         step_s = DAY_S // count
         kw, unit = self._power(days, Clock(np.arange(count), step_s, dated=False))
         clock = Clock(np.arange(kw.size) * step_s + 730 * DAY_S * (len(days) == 366), step_s, dated=False)
-        year = year_of(self.table, kw.ravel(), clock, np.tile(np.arange(count), len(days)))
+        year = self._moved(*year_of(self.table, kw.ravel(), clock, np.tile(np.arange(count), len(days))))
         return self._load([year], days, f"{step_s // 60}-minute readings in {unit}, a day to a column")
 
     def _day_per_month(self, columns: list[int], across: bool) -> Load:
@@ -206,8 +207,14 @@ class _Meter:
         )
         days = (kw if across else kw.sum(axis=0)).reshape(12, 24)
         return self._load(
-            [(year_of_days(days), float(days.max()))], columns, f"a day for each month in {unit}"
+            [self._moved(year_of_days(days), float(days.max()))], columns, f"a day for each month in {unit}"
         )
+
+    def _moved(self, hours_kw: Floats, peak_kw: float) -> tuple[Floats, float]:
+        """A year that was laid out day by day, on the site's clock."""
+        shift_s = standard_shift_s(self.table, self.stamps, self.settings.utc, self.utc_offset_h)
+        hours, part = divmod(shift_s / HOUR_S, 1)
+        return (1 - part) * np.roll(hours_kw, int(hours)) + part * np.roll(hours_kw, int(hours) + 1), peak_kw
 
     def _totals(self, columns: list[int], periods: Clock) -> Load:
         """Each is spread evenly over its days, and over a day's hours by the shape."""
@@ -254,10 +261,10 @@ class _Meter:
         hourly_kw, peak_kw = np.array([hours for hours, _ in years]), years[0][1]
         return Load(hourly_kw, peak_kw, peak_kw, format=form, notes=notes, warnings=warnings)
 
-    def _clock(self, columns: list[int], utc_offset_h: float | None) -> Clock:
+    def _clock(self, columns: list[int]) -> Clock:
         """Faults in the columns are reported together with those of the clock."""
         try:
-            return read_clock(self.table, self.stamps, self.settings, utc_offset_h)
+            return read_clock(self.table, self.stamps, self.settings, self.utc_offset_h)
         except InputError as error:
             faults = list(error.faults)
         try:

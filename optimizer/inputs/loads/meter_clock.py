@@ -1,7 +1,7 @@
 """When each reading of a load file begins, and how long it lasts."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,11 +67,8 @@ def read_clock(
         step_s = _step(table, seconds, settings)
         seconds = seconds - _lead(table, seconds, step_s, label)
     leap = seconds[-1] + step_s - seconds[0] == 366 * DAY_S
-    seconds = seconds + _LEAP_YEAR_S * leap
-    if counted is not None:  # rows with no times at all begin at the site's midnight
-        stamps = stamps or Stamps(seconds.astype("datetime64[s]"), ())
-        seconds = seconds + zone_shift(table, stamps, settings.utc, site_offset_h)[0]
-    return Clock(seconds, step_s, dated=False)
+    moved_s = standard_shift_s(table, stamps, settings.utc, site_offset_h) * (step_s < DAY_S)
+    return Clock(seconds + _LEAP_YEAR_S * leap + moved_s, step_s, dated=False)
 
 
 def counts_hours(table: Table) -> dict[int, int]:
@@ -167,12 +164,18 @@ def _lead(table: Table, seconds: Ints, step_s: int, label: str | None) -> Ints:
     return seconds - snapped + step_s * (label == "end")
 
 
+def standard_shift_s(table: Table, stamps: Stamps | None, utc: bool | None, target_h: float | None) -> int:
+    """One shift for all rows, where they have no full times by which to follow daylight saving."""
+    undated = replace(stamps or Stamps(np.zeros(1, "datetime64[s]"), ()), dated=False)
+    return int(zone_shift(table, undated, utc, target_h).max())
+
+
 def zone_shift(table: Table, stamps: Stamps, utc: bool | None, target_h: float | None) -> Ints:
     """The seconds that bring each stamp to the site's clock. The key `utc` outranks a header or a title."""
     seconds, offsets_h = stamps.times.astype(np.int64), stamps.utc_offset_h
     zone = stated.zone(table) if utc is None else 0.0 if utc else None
     if offsets_h is None and zone is not None:
-        offsets_h = zones.offsets_h(seconds, zone)
+        offsets_h = zones.offsets_h(seconds, zone if stamps.dated else zones.standard_offset_h(zone))
     if offsets_h is None:
         return np.zeros_like(seconds)
     if target_h is None:

@@ -115,7 +115,7 @@ def summable_among(table: Table, columns: list[int]) -> list[int]:
         unit, stem = stated_unit(table, at), _stem(table, at)
         other_day = (
             stem.title() in MONTH_NAMES
-            or re.fullmatch(r"(19|20)\d\d", stem)
+            or re.search(r"(?<!\d)(19|20)\d\d(?!\d)", table.header[at])
             or (DAY_WORDS.search(stem) and len(table) <= 96)
         )
         if not (_OTHER_WORDS.search(stem) or other_day or _measures_another_thing(table, at)):

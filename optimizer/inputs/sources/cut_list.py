@@ -80,10 +80,12 @@ def _words(header: str) -> str:
 
 
 def _with_clock_times(table: Table) -> Table:
-    """ "04:00-06:00" becomes two columns, and a start or an end in plain hours becomes a time of day."""
+    """ "04:00-06:00" becomes two columns, and a start or an end such as 4 or 04h00 becomes a time of day."""
     header, columns = list[str](), list[list[str]]()
     is_log = any(holds_states(table, at) for at in _others(table, None))
     for at, (name, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        if cells and re.match(r"\d\d?h\d\d", cells[0]) and not _DURATION.search(key(name)):
+            cells = [re.sub(r"(?<=\d)h(?=\d\d)", ":", cell) for cell in cells]
         if cells and not is_log and all(map(_WINDOW.fullmatch, cells)):
             header += [f"Start {name}", "End"]
             columns += [[_WINDOW.sub(part, cell) for cell in cells] for part in (r"\1", r"\2")]

@@ -9,7 +9,7 @@ from pvopt.inputs.loads.meter_clock import Clock, counts_hours, read_clock, step
 from pvopt.inputs.loads.meter_year import in_order
 from pvopt.inputs.sources.grid_year import Outages, outages_of
 from pvopt.inputs.sources.series import stamps_and_columns, the_column
-from pvopt.inputs.tables.numbers import is_missing
+from pvopt.inputs.tables.numbers import is_missing, readings
 from pvopt.inputs.tables.stamps import Stamps
 from pvopt.inputs.tables.table import Table, quoted
 from pvopt.inputs.tables.units import key
@@ -21,8 +21,8 @@ from pvopt.models.source_settings import GridSettings
 STATE_HEADER = re.compile(r"grid|avail|stat(us|e)|^on|supply|mains")
 _OPPOSITE = re.compile(r"outage|blackout|^off|off$(?<!onoff)|shed|cut|unavail|interrupt|fail")
 _STATES = {
-    r"1([.,]0+)?|(power ?|grid ?)?on(line)?|true|y(es)?|up|available|wahr|vrai": 1.0,
-    r"0([.,]0+)?|(power ?|grid ?)?off(line)?|false|no?|down|outage|falsch|faux": 0.0,
+    r"(power ?|grid ?)?on(line)?|true|y(es)?|up|available|wahr|vrai": 1.0,
+    r"(power ?|grid ?)?off(line)?|false|no?|down|outage|falsch|faux": 0.0,
     r"unknown": np.nan,
 }
 
@@ -31,6 +31,8 @@ def states_in(cells: list[str]) -> Floats:
     """1 for on, 0 for off, NaN for no reading, and -1 for any other cell."""
 
     def state(cell: str) -> float:
+        if figures := readings(cell):
+            return min(figures) if min(figures) in (0, 1) else -1.0
         named = (value for words, value in _STATES.items() if re.fullmatch(words, cell.lower()))
         return next(named, np.nan if is_missing(cell) else -1.0)
 
@@ -85,6 +87,11 @@ def _from_changes(table: Table, seconds: Ints, states: Floats) -> Outages:
     """The grid is on from midnight until a first cut, and from its last return until midnight."""
     order = np.argsort(seconds, kind="stable")
     seconds, states = seconds[order], states[order]
+    gaps_s = np.diff(seconds, append=seconds[-1])
+    lapsed = gaps_s > max(DAY_S, 20 * np.median(gaps_s))
+    if lapsed.any() and (np.diff(states) == 0).mean() > 0.5:  # it repeats its state, so silence is a gap
+        states = np.where(lapsed, np.nan, states)
+        table.warnings.append(_gaps_remark(table, gaps_s[lapsed].sum()))
     edges = np.concatenate([[seconds[0] // DAY_S * DAY_S], seconds, [-(-seconds[-1] // DAY_S) * DAY_S]])
     states = np.concatenate([[1 if states[0] == 0 else np.nan], states[:-1], [states[-1] or np.nan]])
     table.notes.append(
@@ -102,11 +109,16 @@ def _from_steps(table: Table, clock: Clock, states: Floats) -> Outages:
     bridged = (gaps_s < 60) | ((gaps_s <= SHORT_GAP_S) & (states[1:] == states[:-1]))
     ends[:-1][bridged] = starts[1:][bridged]
     if missing_s := gaps_s[gaps_s >= 60].sum():
-        (table.warnings if missing_s > (ends[-1] - starts[0]) / 100 else table.notes).append(
-            f"{table.name} has no readings for {missing_s / HOUR_S:,.4g} hours, which are taken to be like "
-            "the rest. If the logger stops in a cut, write 0 for those times."
-        )
+        remarks = table.warnings if missing_s > (ends[-1] - starts[0]) / 100 else table.notes
+        remarks.append(_gaps_remark(table, missing_s))
     return _outages(table, starts, ends, states, clock.dated)
+
+
+def _gaps_remark(table: Table, missing_s: int) -> str:
+    return (
+        f"{table.name} has no readings for {missing_s / HOUR_S:,.4g} hours, which are taken to be like the "
+        "rest. If the logger stops in a cut, write 0 for those times."
+    )
 
 
 def _outages(table: Table, starts: Ints, ends: Ints, states: Floats, dated: bool) -> Outages:

@@ -72,7 +72,8 @@ def year_of_outages(outages: Outages) -> Mask:
     """Whether the grid is off in each minute of the year."""
     firsts, lengths = runs(outages.off.ravel())
     days = _filled(outages)
-    if not len(lengths) or outages.known.sum() <= DAY_MINUTES:  # one day is a daily round, with no seam
+    one_day = outages.known.sum() < 2 * DAY_MINUTES and (days == days[0]).all()  # a daily round has no seam
+    if one_day or not len(lengths):
         return np.tile(days[0], DAYS)
     first, longest = int(firsts[lengths.argmax()]), int(lengths.max())
     if longest >= DAYS * DAY_MINUTES or outages.mean_day.min() == 1:

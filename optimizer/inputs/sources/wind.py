@@ -37,6 +37,9 @@ _SPEEDS = 'Give the speed of the wind, with its unit in the header: "Wind speed 
 
 def read_wind(table: Table, given: WindSettings, utc_offset_h: float | None) -> SourceFiles:
     """A load's clock and calendar serve, but years are not averaged: that would hide the calms."""
+    if len(table) == 12 and not any(":" in cells[0] for cells in table.columns):
+        remedy = "Give twelve monthly means as wind.mean_speed_m_s, or a speed for each hour in the file."
+        raise InputError(Fault(table.name, "It holds only 12 rows.", remedy))
     stamps, free = stamps_and_columns(table, given)
     likely = [at for at in free if _HEADER.search(key(table.header[at]))]
     at_height = [at for at in likely if stated.height_in(table.header[at]) == given.height_m]
@@ -52,9 +55,11 @@ def read_wind(table: Table, given: WindSettings, utc_offset_h: float | None) -> 
             f"{table.name} has one wind for each {clock.step_s / HOUR_S:g} hours. Each is taken as a mean, "
             "and the hours within it are synthetic. Hourly speeds give a surer yield."
         )
+    if height_m := stated.height_m(table, column):
+        table.notes.append(f"{table.name} gives the wind at {height_m:g} m above the ground.")
     return SourceFiles(
         wind_m_s=year_of(table, speeds, replace(clock, start_s=clock.start_s[rows]), rows)[0],
-        wind_height_m=stated.height_m(table, column),
+        wind_height_m=height_m,
         wind_in_means=coarse,
     )
 
@@ -68,6 +73,8 @@ def _speeds_m_s(table: Table, column: int) -> Floats:
         if problem := why_no_speeds(values):
             raise InputError(Fault(where, problem, _SPEEDS))
         table.warnings.append(f"{where} gives no unit, and was read as m/s.")
+    elif problem := why_no_speeds(values):
+        table.warnings.append(f"{where}: {problem}")
     if (odd := (values < 0) | (values > MOST_M_S)).any():
         remedy = "Leave a missing value empty, and put the unit in the header."
         problem = f"{values[odd][0]:g} m/s is no wind."

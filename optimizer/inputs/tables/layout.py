@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import pairwise, repeat, zip_longest
 
 from pvopt.inputs.tables.numbers import is_missing, is_number, parse_number
 from pvopt.inputs.tables.rows import Row, is_stamp, is_value
@@ -70,14 +70,18 @@ def series_layout(rows: list[Row]) -> Layout:
     """The header is the last row of words above the readings, with any row of heights or years under it."""
     found = _worded_layout(rows)
     body = [cells for _, cells in rows[found.start :]]
-    if len(body) < 12 or not (labels := _labels(body[0], body[1:], found)):
+    if len(body) < 12 or not (labels := _labels(body[0], body[1:], found.header)):
         return found
-    pairs = zip_longest(found.header, labels, fillvalue="")
-    header = [re.sub(r"(?= \([^()]*\)$)|$", f" {label}", name, count=1).strip() for name, label in pairs]
+    header = [_labelled(*pair) for pair in zip_longest(found.header, labels, fillvalue="")]
     return Layout(header, found.titles, found.start + 1)
 
 
-def _labels(cells: list[str], body: list[list[str]], found: Layout) -> list[str]:
+def _labelled(name: str, label: str) -> str:
+    """The label goes before the unit: "Load 2025 (kW)"."""
+    return re.sub(r"(?= \([^()]*\)$)|$", f" {label}", name, count=1).strip() if label else name
+
+
+def _labels(cells: list[str], body: list[list[str]], header: list[str]) -> list[str]:
     """What a first row of numbers adds to each column's name. Empty where it may be a row of readings."""
     figures = {at: match for at, cell in enumerate(cells) if (match := _LABEL.fullmatch(cell))}
     words = [cell for at, cell in enumerate(cells) if at not in figures and not is_missing(cell)]
@@ -87,22 +91,40 @@ def _labels(cells: list[str], body: list[list[str]], found: Layout) -> list[str]
     below = [[row[at] for row in body if at < len(row) and is_number(row[at])] for at in figures]
     if not all(below):
         return []
-    sizes = [[abs(parse_number(cell, ".")[0]) for cell in column] for column in below]
-    apart = [not min(own) / 1.5 <= n <= 1.5 * max(own) for n, own in zip(numbers, sizes, strict=True)]
-    rounder = all(sum(not cell.isdecimal() for cell in column) > 0.8 * len(column) for column in below)
-    counted = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
-    years = all(1990 < number < 2100 for number in numbers)
-    if (years and (counted or all(apart))) or (counted and numbers[0] < 2 and rounder):
-        return [figures[at][1] if at in figures else "" for at in range(len(cells))]
-    named = re.search(r"(?i)height|h[öo]he|altura|hauteur", " ".join(words))
-    twins = len(set(found.header)) < len(found.header)
-    of_wind = any(re.search(r"(?i)wind|speed|m/s", name) for name in found.header)
-    timeless = is_stamp(body[0][0]) and not words
-    stands_out = len(numbers) > 1 and min(numbers) > 1 and (any(apart) or (rounder and twins))
-    if not (named or all(match[2] for match in figures.values()) or (of_wind and (timeless or stands_out))):
+    said = re.search(r"(?i)height|h[öo]he|altura|hauteur", " ".join(words))
+    sure = bool(said or all(match[2] for match in figures.values()))
+    of_wind = any(re.search(r"(?i)wind|speed|m/s", name) for name in header)
+    if _are_years(numbers, below):
+        unit = ""
+    elif sure or (of_wind and (is_stamp(body[0][0]) or _are_heights(numbers, below, header))):
+        unit = " ft" if re.search(r"(?i)(?<![a-z])(ft|feet)\b", " ".join(cells)) else " m"
+    else:
         return []
-    unit = "ft" if re.search(r"(?i)\b(ft|feet)\b", " ".join(cells)) else "m"
-    return [f"{figures[at][1]} {unit}" if at in figures else "" for at in range(len(cells))]
+    return [figures[at][1] + unit if at in figures else "" for at in range(len(cells))]
+
+
+def _are_years(numbers: list[int], below: list[list[str]]) -> bool:
+    """Of the calendar, or of a project. A first reading of 2,000 W is neither."""
+    counted = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
+    if all(1990 < number < 2100 for number in numbers):
+        return counted or all(map(_far_above, numbers, below, repeat(20)))
+    return counted and numbers[0] < 2 and all(map(_have_decimals, below))
+
+
+def _are_heights(numbers: list[int], below: list[list[str]], header: list[str]) -> bool:
+    """It takes two signs, since a first wind may be the strongest or a round figure."""
+    twins = len(set(header)) < len(header)
+    alike = len(numbers) > 1 and len(set(numbers)) <= len(numbers) / 2
+    far = any(map(_far_above, numbers, below, repeat(1.5)))
+    return min(numbers) > 1 and sum((far, twins, alike, all(map(_have_decimals, below)))) >= 2
+
+
+def _far_above(number: int, column: list[str], factor: float) -> bool:
+    return number > factor * max(parse_number(cell, ".")[0] for cell in column)
+
+
+def _have_decimals(column: list[str]) -> bool:
+    return sum(not cell.isdecimal() for cell in column) > 0.8 * len(column)
 
 
 def _worded_layout(rows: list[Row]) -> Layout:
@@ -207,6 +229,8 @@ def _are_figures(column: tuple[str, ...]) -> bool:
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
+    if all(unit.isdecimal() or not unit for unit in units):
+        return [_labelled(*pair) for pair in zip_longest(names, units, fillvalue="")]
     pairs = zip_longest(names, units, fillvalue="")
     return [
         name if is_missing(unit) or f"({unit}/" in name else f"{name} ({unit.strip('()[]')})".strip()

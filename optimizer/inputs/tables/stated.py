@@ -10,10 +10,11 @@ from pvopt.inputs.tables.table import Table
 from pvopt.inputs.tables.units import key, parse_unit, split_header
 from pvopt.inputs.tables.zones import Zone, standard_offset_h, zone_in
 
+HIGHEST_MAST_M = 200
 # As `key` spells them. A "site time zone" or a "local time zone" is that of the place, not of the rows.
 _ZONE_FIELDS = ("datatimezone", "timezone", "tz", "utcoffset", "timestandard", "zeitzone", "zonahoraria")
 _ZONE_CLAUSE = re.compile(
-    r"(?i)(?<![\w])(?<!local )(?:times?|time ?stamps?|dates?|hours)\b[^,;:]{0,60}?\b(?:in|are) ([^,;]+)"
+    r"(?i)(?<![\w])(?<!local )(?:times?|time ?stamps?|dates?|hours)\b[^,;]{0,60}?\b(?:in|are) ([^,;]+)"
 )
 _TIME_HEADER = re.compile(r"time(?!zone)|date|hour|^hr|zeit|datum|fecha|^(utc|gmt)$")
 _LENGTH = re.compile(
@@ -44,6 +45,9 @@ def zone(table: Table) -> Zone | None:
     for header in _time_headers(table):
         if (found := zone_in(header)) is not None or re.search(r"(?i)local|(?<![a-z])lst\b", header):
             return found
+    for field, value in fields(table):
+        if key(field) == "utcoffsetseconds" and re.fullmatch(r"-?\d{1,5}", value):
+            return int(value) / 3600
     for name in _ZONE_FIELDS:
         at = table.find(name)
         texts = [value for field, value in fields(table) if key(field) == name]
@@ -51,9 +55,6 @@ def zone(table: Table) -> Zone | None:
             return min(found_in_rows, key=standard_offset_h)  # winter's, where summer time is among them
         if found_in_titles := _zones(texts):
             return found_in_titles[0]
-    for field, value in fields(table):
-        if key(field) == "utcoffsetseconds" and re.fullmatch(r"-?\d{1,5}", value):
-            return int(value) / 3600
     clauses = (found[1] for line in _lines(table) for found in _ZONE_CLAUSE.finditer(line))
     return next((each for each in map(zone_in, clauses) if each is not None), None)
 
@@ -94,8 +95,9 @@ def height_m(table: Table, column: int) -> float | None:
     for name, value in (*alike, *fields(table)):
         stem, unit = split_header(name)
         figure = re.match(r"(\d{1,3}(?:[.,]\d+)?)(?![\d/:-]) ?(ft|feet)?", value)
-        if figure and re.fullmatch(_HEIGHT_NAME, stem):
-            return _metres(figure[1], figure[2] or unit) or None
+        named = figure and re.fullmatch(_HEIGHT_NAME, stem) and _metres(figure[1], figure[2] or unit)
+        if named and named <= HIGHEST_MAST_M:  # a greater height is the site's, above the sea
+            return named
     for line in _lines(table):
         said = re.search(
             r"(?i)(?:wind|speed|measured|anemometer|mast)[^,;]{0,30}?\b(?:at|height)\b(.{1,20})", line
@@ -110,9 +112,13 @@ def _metres(figure: str, unit: str) -> float:
 
 
 def unit_texts(table: Table, column: int) -> Iterator[str]:
-    """What the titles may give as the column's unit: "Unit: kWh", "Wind speed in knots", "Values in W"."""
+    """What a title or a column may give as its unit: "Unit: kWh", "Wind speed in knots"."""
     stem = split_header(table.header[column])[0]
     said = [(name, value) for name, value in fields(table) if re.search(r"(?i)unit|uom", name)]
+    for at, (name, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        beside = abs(at - column) == 1 or not _ALL_VALUES.fullmatch(key(name))
+        if beside and re.search(r"(?i)unit|uom", name) and len(set(cells)) == 1:
+            said.append((name, cells[0]))
     for line in _lines(table):
         said += re.findall(r"([^,;:]{1,80}) (?:in|is in) ([^,;()]{1,20})", line)
         said += re.findall(r"([^,;:]{1,80}) [(\[]([^,;()\[\]]{1,20})[)\]]", line)
