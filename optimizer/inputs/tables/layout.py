@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import pairwise, repeat, zip_longest
 
-from pvopt.inputs.tables.numbers import is_missing
-from pvopt.inputs.tables.rows import Row, is_value
+from pvopt.inputs.tables.numbers import is_missing, is_number, parse_number
+from pvopt.inputs.tables.rows import Row, is_stamp, is_value
 from pvopt.inputs.tables.units import parse_unit
 
 Known = Callable[[str], bool]
@@ -22,6 +22,7 @@ _TOTAL = re.compile(
 _DAMAGED = re.compile(r"#\S+[!?]|-?inf|\d\S*")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]", re.DOTALL)
 _LIST = re.compile(r"\[ ?([\d.]+[,; ]+\d|[\"']).*\]")
+_LABEL = re.compile(r"(\d{1,4})(?:\.0)? ?(m|ft)?")
 _SUMMARY = re.compile(r"(average|mean|max|maximum|min|minimum|peak)\W*", re.IGNORECASE)
 
 
@@ -53,6 +54,8 @@ def known_cells(cells: list[str], known: Known) -> int:
 def named_layout(rows: list[Row], known: Known) -> Layout:
     """The header is the first row with the most names that the caller knows."""
     scores = [known_cells(cells, known) - sum(map(is_value, cells)) for _, cells in rows[:60]]
+    if len(rows[-1][1]) > 1:  # a lone cell above a wider table is a title, such as "All values in kW"
+        scores = [score * (len(cells) > 1) for score, (_, cells) in zip(scores, rows, strict=False)]
     at = scores.index(max(scores))
     if scores[at] <= 0:
         return series_layout(rows)
@@ -64,7 +67,67 @@ def named_layout(rows: list[Row], known: Known) -> Layout:
 
 
 def series_layout(rows: list[Row]) -> Layout:
-    """The header is the last row of words above the rows of numbers and dates."""
+    """The header is the last row of words above the readings, with any row of heights or years under it."""
+    found = _worded_layout(rows)
+    body = [cells for _, cells in rows[found.start :]]
+    if len(body) < 12 or not (labels := _labels(body[0], body[1:], found.header)):
+        return found
+    header = [_labelled(*pair) for pair in zip_longest(found.header, labels, fillvalue="")]
+    return Layout(header, found.titles, found.start + 1)
+
+
+def _labelled(name: str, label: str) -> str:
+    """The label goes before the unit: "Load 2025 (kW)"."""
+    return re.sub(r"(?= \([^()]*\)$)|$", f" {label}", name, count=1).strip() if label else name
+
+
+def _labels(cells: list[str], body: list[list[str]], header: list[str]) -> list[str]:
+    """What a first row of numbers adds to each column's name. Empty where it may be a row of readings."""
+    figures = {at: match for at, cell in enumerate(cells) if (match := _LABEL.fullmatch(cell))}
+    words = [cell for at, cell in enumerate(cells) if at not in figures and not is_missing(cell)]
+    if not figures or any(map(is_value, words)):
+        return []
+    numbers = [int(match[1]) for match in figures.values()]
+    below = [[row[at] for row in body if at < len(row) and is_number(row[at])] for at in figures]
+    if not all(below):
+        return []
+    said = re.search(r"(?i)height|h[öo]he|altura|hauteur", " ".join(words))
+    sure = bool(said or all(match[2] for match in figures.values()))
+    of_wind = any(re.search(r"(?i)wind|speed|m/s", name) for name in header)
+    if _are_years(numbers, below):
+        unit = ""
+    elif sure or (of_wind and (is_stamp(body[0][0]) or _are_heights(numbers, below, header))):
+        unit = " ft" if re.search(r"(?i)(?<![a-z])(ft|feet)\b", " ".join(cells)) else " m"
+    else:
+        return []
+    return [figures[at][1] + unit if at in figures else "" for at in range(len(cells))]
+
+
+def _are_years(numbers: list[int], below: list[list[str]]) -> bool:
+    """Of the calendar, or of a project. A first reading of 2,000 W is neither."""
+    counted = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
+    if all(1990 < number < 2100 for number in numbers):
+        return counted or all(map(_far_above, numbers, below, repeat(20)))
+    return counted and numbers[0] < 2 and all(map(_have_decimals, below))
+
+
+def _are_heights(numbers: list[int], below: list[list[str]], header: list[str]) -> bool:
+    """It takes two signs, since a first wind may be the strongest or a round figure."""
+    twins = len(set(header)) < len(header)
+    alike = len(numbers) > 1 and len(set(numbers)) <= len(numbers) / 2
+    far = any(map(_far_above, numbers, below, repeat(1.5)))
+    return min(numbers) > 1 and sum((far, twins, alike, all(map(_have_decimals, below)))) >= 2
+
+
+def _far_above(number: int, column: list[str], factor: float) -> bool:
+    return number > factor * max(parse_number(cell, ".")[0] for cell in column)
+
+
+def _have_decimals(column: list[str]) -> bool:
+    return sum(not cell.isdecimal() for cell in column) > 0.8 * len(column)
+
+
+def _worded_layout(rows: list[Row]) -> Layout:
     late = [cells for _, cells in rows[len(rows) // 2 :][-20:]]
     counts = Counter(index for cells in late for index, cell in enumerate(cells) if is_value(cell))
     valued = sorted(index for index, count in counts.items() if 2 * count >= max(counts.values()))
@@ -166,6 +229,8 @@ def _are_figures(column: tuple[str, ...]) -> bool:
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
+    if all(unit.isdecimal() or not unit for unit in units):
+        return [_labelled(*pair) for pair in zip_longest(names, units, fillvalue="")]
     pairs = zip_longest(names, units, fillvalue="")
     return [
         name if is_missing(unit) or f"({unit}/" in name else f"{name} ({unit.strip('()[]')})".strip()
