@@ -38,7 +38,7 @@ class Supply(NamedTuple):
 def supply(settings: GridSettings, demand: Demand, from_file: Floats | None = None) -> Supply:
     """The inverters' input limit is set so that the connection has room for the non-essential loads."""
     if from_file is not None:
-        on = from_file > 0.999
+        on = from_file
     elif settings.available is not None:
         on = np.resize(minutes_within(settings.available).reshape(24, 60).mean(axis=1), HOURS)
     else:

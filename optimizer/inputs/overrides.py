@@ -52,6 +52,7 @@ def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[s
         *parents, last = key_path(key)
         check_depth(value, key[:60], len(parents))
         holder: Any = document
+        value = copy.deepcopy(value)  # a later key may reach into it
         for part in parents:
             holder = (
                 holder.setdefault(part, {}) if isinstance(holder, dict) else holder[_index(holder, part, key)]

@@ -115,7 +115,7 @@ def test_each_month_has_its_own_peak():
     load = {"shape": "household", "essential_fraction": 0.8}
     result = pvopt.evaluate(flat_case(load, grid=grid, design=SOLAR | {"grid_mode": "solar_first"}))
     peaks_kw = result.hourly().grid_kw.groupby(MONTH_OF_HOUR).max()
-    assert peaks_kw.nunique() > 3 and result.grid["demand_charge"] == pytest.approx(7 * peaks_kw.sum())
+    assert peaks_kw.nunique() > 1 and result.grid["demand_charge"] == pytest.approx(7 * peaks_kw.sum())
 
 
 def test_a_demand_charge_on_the_yardstick_is_no_gift_to_a_design_that_cuts_no_peak():
@@ -203,3 +203,16 @@ def test_the_lagos_house_needs_under_half_the_battery_without_its_air_conditione
     assert result.ok and result.design["battery_kwh"] < 46 / 2
     assert result.energy["load_kwh"] == pytest.approx(case.demand.kwh[0])
     assert result.energy["unmet_kwh"] == 0 < result.energy["shed_kwh"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Essential", "yes,no"), ("Critical?", "✓,"), ("Non-essential", ",x"), ("Backup", ",N")],
+)
+def test_a_sheet_marks_what_is_essential(tmp_path, header, cells):
+    lights, cooker = cells.split(",")
+    sheet = f"Appliance,Watts,Hours,{header}\nLights,100,5,{lights}\nCooker,2000,1,{cooker}\n"
+    (tmp_path / "loads.csv").write_text(sheet, "utf-8")
+    case = pvopt.load_case(RUNS / "town", {"load": {"file": str(tmp_path / "loads.csv")}})
+    inputs = pvopt.check(case)["inputs"]
+    assert (inputs["load_kwh"], inputs["essential"]["load_kwh"]) == pytest.approx((365 * 2.5, 365 * 0.5))

@@ -228,7 +228,7 @@ def test_files_of_outages_and_wind_are_read_saved_and_swept(tmp_path):
         "grid_mode": "solar_first",
     }
     case = pvopt.load_case(pvopt.init(tmp_path, "town"), changes)
-    assert np.flatnonzero(~case.grid.on)[:2].tolist() == [19, 43]
+    assert np.flatnonzero(case.grid.on == 0.5)[:2].tolist() == [19, 43]
     assert wind.speeds_m_s(case) == pytest.approx(np.full(8760, 5))
     result = pvopt.evaluate(case)
     folder = result.save(tmp_path / "run")

@@ -10,6 +10,7 @@ import click
 import pvopt
 from pvopt.cli import main
 from pvopt.web.app import create_app
+from pvopt.web.cases import Cases
 from pvopt.web.folder import Folder
 
 
@@ -41,7 +42,7 @@ def _default(parameter):
 def api():
     """The public routes with their replies, and the keys of each table of the case that they take."""
     with tempfile.TemporaryDirectory() as folder:
-        schema = create_app(Folder(Path(folder)), None, 0).openapi()
+        schema = create_app(Cases(Folder(Path(folder))), None, 0).openapi()
     return {
         "routes": {
             f"{method.upper()} {path}": sorted(about["responses"])

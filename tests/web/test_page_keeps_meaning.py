@@ -152,3 +152,15 @@ def test_weather_in_the_plane_shows_its_yearly_total(page, server) -> None:
     opened(page, server, "plane.toml", SMALL | {"site": {"latitude": 5, "poa_kwh_m2_day": [5] * 12}}, "site")
     shows(page, "1,825 kWh/m² of sun in the modules' plane a year")
     expect(box(page, "site.poa_kwh_m2_day.0")).to_have_value("5")
+
+
+def test_a_tick_box_says_which_appliances_are_essential(page, server):
+    rows = [{"name": "Lights", "watts": 100, "hours": 5}, {"name": "Iron", "watts": 1000, "hours": 1}]
+    saved = opened(page, server, "essential.toml", SMALL | {"load": {"appliances": rows}}, "load")
+    box(page, "load.appliances.1.essential").uncheck()
+    assert saved()["load"]["appliances"] == [rows[0], rows[1] | {"essential": False}]
+    page.reload()
+    assert box(page, "load.appliances.0.essential").is_checked()
+    assert not box(page, "load.appliances.1.essential").is_checked()
+    box(page, "load.appliances.1.essential").check()
+    assert saved()["load"]["appliances"] == rows

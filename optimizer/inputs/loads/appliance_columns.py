@@ -28,6 +28,7 @@ _HEADERS: tuple[tuple[str | None, str], ...] = (
     ("to", rf"^{_WINDOW}(to|until|end|stop|off|hasta|bis){_TIME_END}"),
     (None, rf"^total|total(watts?|power|load|k?w)?$|price|cost|^[sv]no$|{_LONG_HOURS}|{_WEEK_HOURS}"),
     ("dc", r"^(dc|acdc|dcac|acordc|dcorac|supply|currenttype)$"),
+    ("essential", r"^(is)?(non|not)?(essential|critical|backedup|(needs|on)?backup)(load)?(yn|yesno)?$"),
     ("surge", r"surge|start(ing|up)(watt|power|factor|k?w$)|inrush"),
     ("duty", r"duty|utili[sz]ation|(use|load)factor|^running(percent|share)?$"),
     ("days", r"days.*(w(ee)?k|month|year)|^(week)?days(of|in)?(used?)?$|^(dias|jours|tage).*(sem|woche)"),

@@ -44,6 +44,7 @@ _UNITS: dict[str, dict[str, float]] = {
 _UNITS |= dict.fromkeys(("day_hours", "night_hours"), _UNITS["hours"])
 _SPANS = ("windows", "from", "to")  # of which a sheet may have several
 _YES = ("yes", "y", "true", "x", "1", "10")  # as `key` gives 1.0
+_NO = ("no", "n", "false", "0", "00")
 _ASIDE, _ONE_EACH = "left out as a heading or total", "with no column of quantities, one is counted"
 _FROM_ENERGY = "the hours were worked out from the energy"
 _HOW_OFTEN = re.compile(r"week|month|twice|\d ?(x|times)\b|\b(sat|sun)(urday|day)?\b")
@@ -347,6 +348,8 @@ class _Sheet:
             self._read_months(index, cell, fields)
         if cell := self._cell(index, "dc"):
             self._read_side(index, cell, fields)
+        if "essential" in self.columns:
+            self._read_essential(index, fields)
         return fields
 
     def _hours_from_energy(self, index: int, values: dict[str, float], fields: dict[str, Any]) -> None:
@@ -414,12 +417,25 @@ class _Sheet:
         text, asked = key(cell), key(self.table.header[self.columns["dc"]]) == "dc"
         if text.endswith(("ac", "dc")):
             fields["dc"] = text.endswith("dc")
-        elif asked and text in (*_YES, "no", "n", "false", "0", "00"):
+        elif asked and text in (*_YES, *_NO):
             fields["dc"] = text in _YES
         else:
             self._assume(
                 index, "a supply that is not given as AC or DC was taken to be that of the whole load"
             )
+
+    def _read_essential(self, index: int, fields: dict[str, Any]) -> None:
+        """Where the column has only one kind of mark, such as a tick, a blank means the opposite."""
+        column = self.columns["essential"]
+        negated = key(self.table.header[column]).removeprefix("is").startswith("no")
+        marks = {_is_essential(cell, negated) for cell in self.table.columns[column] if not is_missing(cell)}
+        if not (cell := self._cell(index, "essential")):
+            fields["essential"] = marks != {True}
+            self._assume(index, f"it is not marked, and was taken as {'not ' * (marks == {True})}essential")
+        elif (essential := _is_essential(cell, negated)) is None:
+            self._refuse(index, "essential", f"{quoted(cell)} is neither yes nor no.", "Write yes or no.")
+        else:
+            fields["essential"] = essential
 
     def _windows(self, index: int) -> tuple[str, ...]:
         texts, starts, ends = (
@@ -452,3 +468,11 @@ class _Sheet:
         faults = appliance_faults(appliance, self.table.where(index))
         self.faults += faults
         return [] if faults else [appliance]
+
+
+def _is_essential(cell: str, negated: bool) -> bool | None:
+    """`negated` is for a column headed "Non-essential"."""
+    text = "yes" if cell.strip() in ("✓", "✔", "☑") else key(cell)
+    if found := re.fullmatch(r"(non|not)?(essential|critical)", text):
+        return not found[1]
+    return (text in _YES) != negated if text in (*_YES, *_NO) else None

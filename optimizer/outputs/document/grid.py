@@ -112,8 +112,6 @@ def grid_warnings(case: Case) -> Iterator[str]:
             f"The connection of {grid.settings.max_kw:g} kW keeps {grid.max_kw:.3g} kW for the essential "
             "loads. That leaves too little for the others, so some are shed even while the grid is on."
         )
-    if grid.settings.max_export_kw is not None and grid.settings.export_price is None:
-        yield "grid.max_export_kw has no effect without grid.export_price, so nothing is exported."
 
 
 def grid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:

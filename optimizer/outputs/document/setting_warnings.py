@@ -38,6 +38,8 @@ def _idle_in_sources(case: Case) -> Iterator[Idle]:
         yield "grid", ("peak_hours",), "without grid.peak_price"
     if yardstick and yardstick.peak_price is None and not (grid and grid.peak_price is not None):
         yield "economics.grid", ("peak_hours",), "without economics.grid.peak_price"
+    if grid and grid.export_price is None:
+        yield "grid", ("max_export_kw",), "without grid.export_price, so nothing is exported"
     if grid and not grid.peak_hours:
         yield "grid", ("peak_price",), "while grid.peak_hours is empty"
     if grid and grid.hours_per_day in (None, 0, 24):

@@ -11,6 +11,7 @@ import { app, get, isTyped, readingOf, redraw, same, set, upload } from "./store
  * @property {string} [help] shown below it
  * @property {any} [default]
  * @property {boolean} [bare] leaves its faults to the row that it is in
+ * @property {boolean} [tick] shows a yes or no as a tick box
  * @property {() => unknown} [onchange]
  */
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
@@ -135,11 +136,19 @@ function choice(spec, path) {
   return list;
 }
 
+/** @type {(spec: any, path: (string | number)[]) => HTMLInputElement} */
+function tickBox(spec, path) {
+  const input = el("input", { type: "checkbox", name: path.join("."), checked: get(path) ?? spec.default });
+  input.onchange = () => set(path, input.checked === spec.default ? undefined : input.checked);
+  return input;
+}
+
 /** @type {(key: string, more?: Options) => HTMLElement} */
 export function field(key, more = {}) {
   const spec = { ...app.start.fields[key], ...more },
     path = more.path ?? key.split(".");
-  const [input, reading] = spec.choices && !Array.isArray(get(path)) ? [choice(spec, path)] : box(key, more);
+  const chooser = more.tick && typeof (get(path) ?? true) === "boolean" ? tickBox : choice;
+  const [input, reading] = spec.choices && !Array.isArray(get(path)) ? [chooser(spec, path)] : box(key, more);
   const slot = !more.bare && faultSlot(path.join("."));
   if (slot) input.setAttribute("aria-describedby", slot.id);
   return labelled(

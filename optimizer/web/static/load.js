@@ -14,6 +14,7 @@ const COLUMNS = {
   days: { label: "Days", hint: "all" },
   duty: { label: "Running" },
   surge: { label: "Surge ×" },
+  essential: { label: "Essential", tick: true },
 };
 const READING = [
   "column",
@@ -120,6 +121,11 @@ function appliances() {
   const sheet = { label: "Sheet of more appliances", help: "", reading: inLoad(READING) };
   return [
     el("div", { id: "appliances", onpaste }, listAt("load.appliances").map(applianceRow)),
+    el(
+      "p",
+      { class: "small" },
+      "An appliance that is not essential has no backup. It runs only on the grid or on surplus sun.",
+    ),
     row(
       button("Add a row", () => addRows([{}]), { id: "add-row" }),
       picked,
@@ -197,9 +203,9 @@ function file() {
 
 export function loadStep() {
   const more = folded(
-    "More about the load: peak, growth, DC, many houses",
+    "More about the load: peak, growth, DC, essential share, many houses",
     fields(inLoad(PEAKS), others("load", inLoad(KEYS))),
   );
-  more.open = holdsAny(...PEAKS, "multiplier", "dc")();
+  more.open = holdsAny(...PEAKS, "multiplier", "dc", "essential_fraction")();
   return [ways(LOAD), faultSlot("load"), served(() => app.checked.load), more];
 }

@@ -66,8 +66,8 @@ export const needsStep = () => [
   source(
     "grid",
     "There is a grid, for all or part of the day",
-    ["grid.price", "grid.hours_per_day", "grid.available", "grid.max_kw"],
-    "A log of the grid: 1 for on, 0 for off",
+    ["grid.price", "grid.hours_per_day", "grid.available", "grid.max_kw", "grid.export_price"],
+    "A log of the grid, or a list of its cuts",
   ),
   source("wind", "Consider wind turbines", ["wind.mean_speed_m_s", "wind.height_m"], "Measured wind speeds"),
   folded("More requirements", fields(others("requirements", Object.keys(NEEDS), Object.keys(MONEY)))),

@@ -31,7 +31,9 @@ FLAT = np.ones(8760)
 
 
 def run(sun=0 * FLAT, load=FLAT, climate=None, dc=0 * FLAT, **figures):
-    under = dispatch.Conditions(np.array([[load, dc]]), climate or room.mild(len(sun) // 24))
+    under = dispatch.Conditions(
+        np.array([[load, dc, 0 * load, 0 * load]]), climate or room.mild(len(sun) // 24)
+    )
     plants = np.zeros((1, 1), dispatch.PLANT)
     for name, value in (IDEAL | figures).items():
         plants[name] = value

@@ -72,7 +72,7 @@ def test_extremes_are_no_milder_than_the_real_years(name, changes):
     weather = reduced(name, **changes)
     sun = Sun(weather, Site())
     assert sun.coldest_c < real(name).air_c.min() and sun.hottest_c > real(name).air_c.max()
-    assert f"site.coldest_c = {round(sun.coldest_c)}" in " ".join(weather.notes)
+    assert f"assumed to reach {round(sun.coldest_c)} °C" in " ".join(weather.notes)
 
 
 def test_dull_days_come_in_runs():
