@@ -52,6 +52,8 @@ class CutBounds:
         self.most_frost_k = float(cuts.conditions.climate.frost_k.max())
         grid = pricing.case.grid
         prices = grid.price[grid.on > 0] if grid else np.zeros(1)
+        # What the non-essential loads draw while the grid is on, by stage.
+        self.nonessential_kwh = (grid.nonessential_kw @ grid.on)[:, None] if grid else 0 * self.load_kwh
         self.grid_prices = float(prices.min()), float(prices.max())
         self.allowed_kwh = (wanted.max_unmet_fraction + ROUNDING) * self.load_kwh
         # The idle draw is shed in the hours that go dark, and that is no unmet load.
@@ -87,8 +89,15 @@ class CutBounds:
         cost += self.pricing.per_unmet_kwh @ unmet_kwh
         cost += self.battery_wear(boxes, drawn_kwh, drawn_kwh * (has_generator | has_grid))
         fails = (~has_generator & (short > 1e-6)).any(axis=0)
-        fails |= self.beyond_limits(boxes, hours, (kwh + bought_kwh) / self.whole_kwh)
+        fails |= self.beyond_limits(boxes, hours, self._fossil_share(boxes, kwh + bought_kwh))
         return np.where(fails, np.inf, cost), spent
+
+    def _fossil_share(self, boxes: Boxes, kwh: Floats) -> Floats:
+        """The non-essential loads add to it where no sun can reach them."""
+        if not self.pricing.case.demand.has_nonessential:
+            return kwh / self.load_kwh
+        kwh = kwh + self.nonessential_kwh * (boxes.has_grid & (boxes.inverters.high.surplus_kw == 0))
+        return kwh / np.where(boxes.has_grid, self.load_kwh + self.nonessential_kwh, self.whole_kwh)
 
     def add_cuts_at(self, box: Boxes, stages: Sequence[int]) -> bool:
         """Add the cuts that touch this one design, where they tell something new."""

@@ -172,6 +172,16 @@ class CornerBounds:
         np.minimum(fossil, TIMING_ALLOWANCE, out=fossil, where=boxes.has_grid)
         use = totals * (1 - np.minimum(shares, 1))
         use[dispatch.WORST_HOURS] -= spared  # runs last whole hours
+        if (wanted_kwh := self.cut_bounds.nonessential_kwh).any():  # nor does what those loads buy
+            bought_kwh = (
+                wanted_kwh - totals[dispatch.SUN_FED_KWH] - self._timing_kwh(boxes, totals) * open_hybrid
+            )
+            share = (
+                bought_kwh / (self.cut_bounds.load_kwh + wanted_kwh) * (use[dispatch.WORST_FOSSIL_SHARE] > 0)
+            )
+            use[dispatch.WORST_FOSSIL_SHARE] = np.maximum(
+                use[dispatch.WORST_FOSSIL_SHARE], share * boxes.has_grid
+            )
         use[[dispatch.UNMET_KWH, dispatch.WORST_UNMET_KWH, dispatch.OVERDUE_DAYS]] *= ~open_hybrid
         return use
 
