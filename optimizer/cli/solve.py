@@ -29,8 +29,11 @@ if TYPE_CHECKING:
 def init(folder: Path, example: str, place: str | None) -> None:
     """Write a commented case, ready to solve."""
     from pvopt.inputs import examples
+    from pvopt.inputs.places.towns import ALTITUDE_DOUBT, find_town
 
     path = examples.init(folder, example, place)
+    if place is not None:
+        click.echo(f"{find_town(place).sentence}\n{ALTITUDE_DOUBT}")
     click.echo(f"Wrote {path}. Edit it, or run: pvopt solve {path}")
 
 

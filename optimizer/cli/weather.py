@@ -83,6 +83,7 @@ def _coordinates(latitude: float | None, longitude: float | None, place: str | N
     if place is None or latitude is not None or longitude is not None:
         raise InputError(Fault("--lat", "The site is not known.", "Give both --lat and --lon, or --place."))
     town = find_town(place, "--place")
+    click.echo(town.sentence, err=True)
     return town.latitude, town.longitude
 
 

@@ -18,6 +18,10 @@ from pvopt.errors import Fault, InputError
 TOWNS_FILE, COUNTRIES_FILE = "towns.tsv.xz", "countries.tsv"
 MOST_CANDIDATES = 12
 AMERICAN_SUPPLY = ("US", "CA", "MX", "PR", "VI", "GU", "BZ", "CR", "GT", "HN", "NI", "PA", "SV", "DO", "BS")
+ALTITUDE_DOUBT = (
+    "The altitude is the mean of a map's cell, 9 km wide. In mountains it can be over 700 m out, "
+    "and the estimated temperatures over 4 K. Check it there, and give site.altitude_m."
+)
 # Letters that Unicode does not split into a plain letter and an accent, and marks that people leave out.
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "ħ": "h", "þ": "th", "ð": "d"})
 _APOSTROPHES = re.compile(r"['‘’ʻʼ`]")
@@ -42,6 +46,11 @@ class Town(NamedTuple):
     def description(self) -> str:
         country, people = _countries()[self.country][0], f"{self.population:,} people" * bool(self.population)
         return ", ".join(filter(None, (self.region, country, people)))
+
+    @property
+    def sentence(self) -> str:
+        """For a command to say which town it took a name for."""
+        return f"The town is {self.label} ({self.description}), at {self.latitude:g}°, {self.longitude:g}°."
 
 
 def has_american_supply(label: str | None) -> bool:
