@@ -27,16 +27,23 @@ class _Comments(NamedTuple):
     beside: str  # with the spaces before it
 
 
-def rewritten(text: str, wanted: Table) -> str:
-    """The text with the values of `wanted`. Raises TypeError for what TOML cannot hold."""
+def rewritten(text: str, wanted: Table, keep_all: bool = False) -> str:
+    """The text with the values of `wanted`. Raises TypeError for what TOML cannot hold.
+
+    A comment beside a removed line goes with that line, unless `keep_all` asks for it to stay.
+    """
     plain = tomli_w.dumps(wanted)
     tagged, comments = _tagged(text.replace("\r\n", "\n"))
     with suppress(TOMLKitError, ValueError, LookupError):  # a layout that tomlkit cannot edit
         document = tomlkit.parse(tagged)
         _update(document, tomllib.loads(text), wanted)
-        if tomllib.loads(edited := _with_comments(document.as_string(), comments)) == wanted:
+        if tomllib.loads(edited := _with_comments(document.as_string(), comments, keep_all)) == wanted:
             return edited
-    return _with_comments(plain, comments)
+    return _with_comments(plain, comments, keep_all=True)
+
+
+def comments_in(text: str) -> list[str]:
+    return [comment.strip() for _, comment in _lines(text) if comment]
 
 
 def _lines(text: str) -> Iterator[tuple[str, str]]:
@@ -57,10 +64,12 @@ def _tagged(text: str) -> tuple[str, list[_Comments]]:
     return "".join(lines), [*comments, _Comments(above, "")]
 
 
-def _with_comments(tagged: str, comments: list[_Comments]) -> str:
-    """The comments of a line that is gone stay where it was."""
+def _with_comments(tagged: str, comments: list[_Comments], keep_all: bool) -> str:
+    """The comments that outlive their line stay where it was."""
     lines = [(code.rstrip(), int(tag[1:]) if tag else None) for code, tag in _lines(tagged) if code.strip()]
     kept, found = {tag for _, tag in lines}, list[str]()
+    if not keep_all:
+        comments = [each if tag in kept else each._replace(beside="") for tag, each in enumerate(comments)]
     for code, tag in [*lines, ("", len(comments) - 1)]:
         if tag is None:  # a new line, with an empty one before a new table
             found += ["", code] if code.startswith("[") and found else [code]
@@ -101,7 +110,7 @@ def _update_within(item: Any, old: Any, new: Any) -> bool:
 def _update_list(items: Any, old: list[Any], new: list[Any]) -> None:
     """An entry that changes is edited in its place."""
     same_length = [(0, len(old), 0, len(new))] * (len(old) == len(new))
-    for first, stop, new_first, new_stop in reversed(same_length or differences(old, new)):
+    for first, stop, new_first, new_stop in reversed(same_length or _differences(old, new)):
         changed = min(stop - first, new_stop - new_first)
         for at, value in enumerate(new[new_first : new_first + changed], first):
             if not _update_within(items[at], old[at], value):
@@ -112,10 +121,33 @@ def _update_list(items: Any, old: list[Any], new: list[Any]) -> None:
             items.insert(first + changed, tomlkit.item(value) if isinstance(items, AoT) else _inline(value))
 
 
-def differences(old: list[Any], new: list[Any]) -> list[tuple[int, ...]]:
+def _differences(old: list[Any], new: list[Any]) -> list[tuple[int, ...]]:
     """The ranges of `old` and of `new` that differ."""
     was, now = ([json.dumps(row, sort_keys=True, default=str) for row in each] for each in (old, new))
     return [tuple(ends) for kind, *ends in SequenceMatcher(None, was, now).get_opcodes() if kind != "equal"]
+
+
+def partners(old: list[Table], new: list[Table]) -> dict[int, int]:
+    """The place in `new` of each row of `old` that is still there, changed or not."""
+    if [row.get("name") for row in old] == [row.get("name") for row in new]:  # equal rows keep their places
+        return {at: at for at in range(len(old))}
+    changes = _differences(old, new)
+    gone = [at for first, stop, _, _ in changes for at in range(first, stop)]
+    come = [at for _, _, first, stop in changes for at in range(first, stop)]
+    kept = (sorted(set(range(len(rows))) - set(other)) for rows, other in ((old, gone), (new, come)))
+    found = dict(zip(*kept, strict=True))
+    for _, at, to in sorted((-_likeness(old[at], new[to]), at, to) for at in gone for to in come):
+        if at not in found and to not in found.values() and _likeness(old[at], new[to]):
+            found[at] = to
+    return found
+
+
+def _likeness(one: Table, other: Table) -> int:
+    """0 unless two rows have one name, or differ in nothing else: a new row must not pass for an old one."""
+    shared = sum(other.get(key) == value for key, value in one.items())
+    if one.get("name") == other.get("name"):
+        return 2 + shared
+    return int(one | {"name": ""} == other | {"name": ""})
 
 
 def are_rows(value: Any) -> bool:

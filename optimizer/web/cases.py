@@ -19,7 +19,7 @@ from pydantic import ValidationError
 from pvopt.errors import InputError
 from pvopt.inputs import examples
 from pvopt.inputs.case import CASE_FILE, check_document, named_document, read_document
-from pvopt.inputs.case_text import Table, rewritten
+from pvopt.inputs.case_text import Table
 from pvopt.inputs.tables.text import read_text
 from pvopt.inputs.tables.writing import DRAFT, whole
 from pvopt.models.quote_settings import extra_rows
@@ -27,6 +27,7 @@ from pvopt.models.settings import FORMAT
 from pvopt.outputs.document import RESULT_FILE
 from pvopt.outputs.files.folder import RESULTS
 from pvopt.web.bundle import Content, as_bytes, bundled, stamp_of
+from pvopt.web.comments import edited_text
 from pvopt.web.editing import NOTES, merged, table_at
 from pvopt.web.folder import MOST_LISTED, Folder, Mark, refusal, unused
 from pvopt.web.money import with_currency_noted
@@ -99,7 +100,7 @@ class Cases:
                 draft.mkdir()
                 fill(draft)
                 if title:
-                    self._write(draft / CASE_FILE, read_document(draft / CASE_FILE) | {"name": title})
+                    self._write(draft / CASE_FILE, read_document(draft / CASE_FILE) | {"name": title}, {})
                 own = {"format": FORMAT, "identity": secrets.token_hex(8), "notes": notes or {}}
                 self.folder.write_json(_notes_file(draft / CASE_FILE), own)
                 place = draft.rename(unused(self.root / ("case" if stem == RESULTS.parts[0] else stem)))
@@ -132,32 +133,32 @@ class Cases:
         return document | ({NOTES: notes} if notes else {})
 
     def save(self, name: str, base: Table, edited: Table) -> None:
-        """Whatever was typed is kept, sound or not. The notes go first, with what the case gives up."""
+        """Whatever was typed is kept, sound or not."""
         path = self.file(name)
         check_document(edited, path.name)
         with self.folder.writing():
             stored = self.load(name)
             wanted = with_currency_noted(stored, merged(stored, base, edited))
-            notes, old_notes = wanted.pop(NOTES, {}), stored.pop(NOTES, {})
-            own = {"format": FORMAT} | self.folder.read_json(_notes_file(path))
-            if notes != old_notes:
-                self.folder.write_json(_notes_file(path), own | {"notes": notes})
-            try:
-                self._write(path, merged(read_document(path), stored, wanted))
-            except (InputError, OSError):
-                if notes != old_notes:
-                    self.folder.write_json(_notes_file(path), own)
-                raise
+            notes, _ = wanted.pop(NOTES, {}), stored.pop(NOTES, {})
+            self._write(path, merged(read_document(path), stored, wanted), notes)
 
-    def _write(self, path: Path, wanted: Table) -> None:
-        if wanted == read_document(path):
-            return
+    def _write(self, path: Path, wanted: Table, notes: Table) -> None:
+        """The notes go first, with what the case gives up."""
+        blank = {"format": FORMAT, "notes": {}, "texts": []}
+        own = blank | self.folder.read_json(_notes_file(path))
+        data, texts = None, own["texts"]
+        if wanted != read_document(path):
+            data, texts = _encoded(read_text(path), wanted, texts)
+        if (new := own | {"notes": notes, "texts": texts}) != own:
+            self.folder.write_json(_notes_file(path), new)
         try:
-            data = rewritten(read_text(path), wanted).encode()
-        except (TypeError, UnicodeError):
-            raise refusal("The case holds a value that cannot be saved.") from None
-        with whole(path.resolve()) as draft:
-            draft.write_bytes(data)
+            if data is not None:
+                with whole(path.resolve()) as draft:
+                    draft.write_bytes(data)
+        except OSError:
+            if new != own:
+                self.folder.write_json(_notes_file(path), own)
+            raise
 
     def upload(self, case: str, name: str, write: Callable[[Path], Any]) -> Path:
         """Beside the case, under a plain name that no other file has."""
@@ -170,6 +171,14 @@ class Cases:
             with whole(path) as draft:
                 write(draft)
         return path
+
+
+def _encoded(text: str, wanted: Table, earlier: Any) -> tuple[bytes, list[str]]:
+    try:
+        text, texts = edited_text(text, wanted, earlier)
+        return text.encode(), texts
+    except (TypeError, UnicodeError):
+        raise refusal("The case holds a value that cannot be saved.") from None
 
 
 def _write_all(content: Content, place: Path) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from pvopt.inputs.case_text import Table, are_rows, differences
+from pvopt.inputs.case_text import Table, are_rows, partners
 
 NOTES = "_page"  # the table that holds the page's own notes on a case
-MOST_WRITERS = 100
+MOST_WRITERS, MONTHS = 100, 12
 
 
 def table_at(holder: Any, *keys: str) -> Table:
@@ -42,30 +42,44 @@ class Writers:
 
 def merged(stored: Table, base: Table, edited: Table) -> Table:
     """`stored` with what the page changed since it saw `base`. What others have changed stays."""
-    found = dict(stored)
-    for key in (*edited, *base):
-        old, new = base.get(key), edited.get(key)
-        if old == new:
-            continue
-        if new is None:
-            found.pop(key, None)
-        elif isinstance(new, dict):
-            own, seen = (each if isinstance(each, dict) else {} for each in (stored.get(key), old))
-            found[key] = merged(own, seen, new)
-        elif are_rows(new) and are_rows(stored.get(key)) and stored[key] not in (old, new):
-            found[key] = _merged_rows(stored[key], old if isinstance(old, list) else [], new)
-        else:
-            found[key] = new
-    return found
+    values = {key: _merged(stored.get(key), base.get(key), edited.get(key)) for key in (*stored, *edited)}
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def undone(document: Table, before: Table, after: Table) -> Table:
+    """Without the change from `before` to `after`. What has changed since then stays, even the same value."""
+    return merged(before, after, document)
+
+
+def _merged(own: Any, old: Any, new: Any) -> Any:
+    """None stands for a key that is not there."""
+    if old == new:
+        return own
+    if own in (old, new) and not isinstance(new, dict):
+        return new
+    if old == {} and new is None:  # the table was removed for being empty, which it no longer is
+        return own
+    if isinstance(new, dict):
+        return merged(table_at(own), table_at(old), new)
+    if all(each in (None, []) or are_rows(each) for each in (own, old, new)):
+        return _merged_rows(own or [], old or [], new or []) or None
+    if all(isinstance(each, list) and len(each) == MONTHS for each in (own, old, new)):
+        return [*map(_merged, own, old, new)]
+    return new
 
 
 def _merged_rows(stored: list[Table], base: list[Table], edited: list[Table]) -> list[Table]:
-    """The page's new rows take the place of those that it changed. Where both changed a row, both stay."""
-    found = list(stored)
-    for first, stop, new_first, new_stop in differences(base, edited):
-        gone = [row for row in base[first:stop] if row in found]
-        place = found.index(gone[0]) if gone else len(found)
-        for row in gone:
-            found.remove(row)
-        found[place:place] = edited[new_first:new_stop]
-    return found
+    """Cell by cell. A row that one side removed stays if the other has changed it."""
+    in_stored, in_base = partners(base, stored), {to: at for at, to in partners(base, edited).items()}
+    slots = [[row] for row in stored] + [[]]  # a new row joins the slot of the row that it stands before
+    for at in set(in_stored) - set(in_base.values()):
+        if stored[in_stored[at]] == base[at]:
+            slots[in_stored[at]] = []
+    slot = slots[-1]
+    for to, row in reversed(list(enumerate(edited))):
+        if (at := in_base.get(to, -1)) in in_stored:
+            slot = slots[in_stored[at]]
+            slot[0] = merged(slot[0], base[at], row)
+        elif at < 0 or row != base[at]:
+            slot.insert(0, row)
+    return [row for slot in slots for row in slot]

@@ -50,7 +50,7 @@ terms = """Half now.
 
 def edited(change) -> str:
     change(wanted := tomllib.loads(TEXT))
-    text = rewritten(TEXT, wanted)
+    text = rewritten(TEXT, wanted, keep_all=True)
     assert tomllib.loads(text) == wanted
     return text
 
@@ -82,6 +82,11 @@ def test_only_the_changed_lines_differ(change, old, new):
     assert edited(change) == TEXT.replace(old, new)
 
 
+def test_a_comment_beside_a_removed_line_goes_with_it_unless_all_are_kept():
+    rows(wanted := tomllib.loads(TEXT))[2].pop("watts")
+    assert rewritten(TEXT, wanted) == TEXT.replace("watts = 400  # from the plate\n", "")
+
+
 def places(value, path=()):
     for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
         yield value, key
@@ -109,5 +114,5 @@ def test_random_edits_keep_every_comment_in_its_order(text):
             holder[key]["new"] = [1, 2]
         elif isinstance(holder[key], int | float):
             holder[key] += 1
-        text = rewritten(text, case)
+        text = rewritten(text, case, keep_all=True)
         assert tomllib.loads(text) == case and comments(text) == before

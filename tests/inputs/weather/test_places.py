@@ -39,6 +39,9 @@ def case_at(folder=None, **site):
         ("Birmingham, UK", "Birmingham, GB"),
         ("Sao Tome, ST", "São Tomé, ST"),
         ("Saint Louis, MO", "St. Louis, MO, US"),
+        ("Salem, India", "Salem, Tamil Nadu, IN"),
+        ("Salem, Indiana", "Salem, IN, US"),
+        ("Delhi, IN", "Delhi, IN"),
         ("München", "Munich, DE"),
     ],
 )
@@ -54,11 +57,22 @@ def test_every_label_names_its_own_town():
         assert find_town(town.label) == town
 
 
+def test_no_label_of_a_town_abroad_reads_as_a_town_and_its_state():
+    every = list(dict.fromkeys(towns._spelt("")))
+    in_states = {(town.name, town.needs_region) for town in every if town.country == "US"}
+    twins = [town for town in every if (town.name, town.country) in in_states]
+    assert len(twins) > 60
+    for town in twins:
+        assert town.needs_region and find_town(town.label) == town
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("Birmingham", ['"Birmingham, GB"', '"Birmingham, AL, US"', '"Birmingham, MI, US"']),
         ("Birmingham, US", ["2 places", '"Birmingham, AL, US"']),
+        ("Salem, IN", ['"Salem, Tamil Nadu, IN"', '"Salem, IN, US"']),
+        ("Delhi CA", ['"Delhi, Ontario, CA"', '"Delhi, CA, US"']),
         ("Kisumuu", ['Did you mean one of these: "Kisumu, KE"']),
         ("Kisumu, UG", ["No place", '"Kisumu, KE"']),
         ("", ["No place", "nearest town"]),
@@ -187,14 +201,20 @@ def test_init_writes_nothing_for_an_ambiguous_town_and_keeps_an_american_supply(
     assert "has 120 V" in " ".join(pvopt.check(case_at(place="Birmingham, AL"))["inputs"]["warnings"])
 
 
+def test_init_names_its_town_doubts_the_altitude_and_leaves_no_comment_of_a_removed_line(tmp_path):
+    said = CliRunner().invoke(main, ["init", str(tmp_path), "--example", "cabin", "--place", "Quito"]).stdout
+    assert "The town is Quito, EC (Pichincha, Ecuador" in said and "In mountains" in said
+    text = (tmp_path / "case.toml").read_text("utf-8")
+    assert "split phase" not in text and "illustrative" not in text and "# the roof's own" in text
+
+
 def test_weather_is_downloaded_for_a_town(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with mock_service() as service:
         service.replies = [(200, weather_files.pvgis_typical())]
         asked = ["weather", "--url", service.url, "--out", str(tmp_path), "--json"]
-        assert json.loads(CliRunner().invoke(main, [*asked, "--place", "Greensboro, NC"]).stdout)[
-            "ghi_kwh_m2"
-        ]
+        done = CliRunner().invoke(main, [*asked, "--place", "Greensboro, NC"])
+        assert json.loads(done.stdout)["ghi_kwh_m2"] and "The town is Greensboro, NC, US" in done.stderr
         assert CliRunner().invoke(main, [*asked, "--lat", "3"]).exit_code == 2
     ((_, query),) = service.requests
     assert (float(query["lat"]), float(query["lon"])) == (36.07, -79.79)
