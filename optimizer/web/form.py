@@ -45,6 +45,7 @@ _REWORDED = {
     r" ?`pvopt catalogue list` shows the names\.": "",
     r" ?\(`pvopt weather`[^)]*\)": "",
     r"site\.columns = \{ (\w+) = [^}]*\}": r'the header "\1" in the file',
+    r'Set system\.wiring = "nec"': "Under Needs, choose nec as the wiring code",
     r"\bpin\.(\w+) = ": r"the pinned \1, ",
     r"Write a number without quotes, in the column's own unit": "Write a plain number",
     r"^available\b": "“On between”",

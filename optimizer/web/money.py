@@ -1,10 +1,10 @@
-"""A change of a case's currency. The sums typed before it are noted, until they are converted or kept."""
+"""A change of a case's currency. Each sum is noted with its own, until it is converted or kept."""
 
 import copy
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pvopt.errors import InputError
 from pvopt.inputs.case_text import Table
@@ -17,11 +17,29 @@ from pvopt.web.bundle import named_files
 from pvopt.web.editing import NOTES, table_at
 from pvopt.web.folder import refusal
 
-WAITING = (
-    "unconverted"  # in the notes: the old `currency`, its `sums`, and the exchange `rates` that went with it
-)
+WAITING = "unconverted"  # in the notes: `sums`, each with its currency, and by currency the exchange `rates`
 PRICED_TABLES = ("requirements", "economics", "grid", "catalogue", "quote")
-Keys = list[str | int]
+DRAFT = "draft"  # stands for the table of a product that is being typed in
+
+
+class _Sum(NamedTuple):
+    """A sum of money in a case, or a price list."""
+
+    holder: Any  # the table or list that it lies in
+    at: str | int
+    key: str  # dotted, and the same whether its table is in the case or put aside
+    label: str
+    amount: float | None  # None for a price list
+    row: int = 0
+
+    @property
+    def note(self) -> Table:
+        return {"key": self.key, "label": self.label, "row": self.row, "value": self.holder[self.at]}
+
+    def is_noted(self, note: Table) -> bool:
+        """False once it has been typed again. Its row may have moved, or have been renamed."""
+        same = {name for name, value in self.note.items() if note.get(name) == value}
+        return same > {"key", "value"}
 
 
 def currency_of(document: Table) -> str:
@@ -29,86 +47,121 @@ def currency_of(document: Table) -> str:
 
 
 def with_currency_noted(stored: Table, wanted: Table) -> Table:
-    """Exchange rates belong to their currency, so they leave the case with it and return with it."""
-    waiting = table_at(stored, NOTES, WAITING)
-    undone = waiting != table_at(wanted, NOTES, WAITING)
-    if undone or same_currency(currency_of(stored), currency_of(wanted)):
+    """Exchange rates belong to their currency, so they leave the case with it and return with it.
+
+    The note on a sum that has been typed again stays, because an undo may bring that sum back.
+    """
+    old, new = currency_of(stored), currency_of(wanted)
+    if same_currency(old, new):
         return wanted
     found = copy.deepcopy(wanted)
-    rates, notes = table_at(found, "catalogue").pop("exchange_rates", {}), found.setdefault(NOTES, {})
-    if not waiting:
-        lists = [holder[key] for kind in KINDS for holder, key in _price_lists(stored, kind)]
-        if (sums := list(_sums(stored))) or rates or lists:
-            notes[WAITING] = {"currency": currency_of(stored), "sums": sums, "rates": rates, "lists": lists}
-    elif same_currency(str(waiting.get("currency")), currency_of(found)):
-        rates = notes.pop(WAITING).get("rates")
-        found |= {"catalogue": table_at(found, "catalogue") | {"exchange_rates": rates}} if rates else {}
+    notes, rates = _notes(found), table_at(found, NOTES, WAITING, "rates")
+    fresh = [each for each in _sums(stored) if not any(map(each.is_noted, notes))]
+    notes += [each.note | {"currency": old} for each in fresh]
+    notes = [note for note in notes if not same_currency(str(note["currency"]), new)]
+    if leaving := table_at(found, "catalogue").pop("exchange_rates", None):
+        rates[old] = leaving
+    for code in [code for code in rates if same_currency(code, new)]:
+        found["catalogue"] = table_at(found, "catalogue") | {"exchange_rates": rates.pop(code)}
+    found[NOTES] = table_at(found, NOTES) | {WAITING: {"sums": notes, "rates": rates}}
+    if not notes and not rates:
+        del found[NOTES][WAITING]
     return found
 
 
-def _sums(document: Table) -> Iterator[Table]:
-    """With those of a grid that is switched off, which the notes hold."""
-    tables: list[tuple[Keys, Any]] = [([name], document.get(name)) for name in PRICED_TABLES]
-    tables.append(([NOTES, "aside", "grid"], table_at(document, NOTES, "aside", "grid")))
-    for path, value in (leaf for keys, table in tables for leaf in _leaves(table, keys)):
-        key = ".".join(each for each in path if isinstance(each, str))
-        if "¤" in setting_unit(key, "¤") and _amount(path, value):
-            holder = _holder(document, path)
-            label = holder.get("name") if key.startswith("quote.") else setting_label(key)
-            yield {"path": path, "value": value, "label": str(label)}
+def _notes(document: Table) -> list[Table]:
+    notes = table_at(document, NOTES, WAITING).get("sums")
+    return [each for each in notes if "currency" in table_at(each)] if isinstance(notes, list) else []
 
 
-def _leaves(value: Any, path: Keys) -> Iterator[tuple[Keys, Any]]:
-    if isinstance(value, dict | list):
-        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _leaves(inner, [*path, key])
-    else:
-        yield path, value
+def _waiting(document: Table) -> list[tuple[str, _Sum]]:
+    """Each sum that was typed in another currency, after that currency."""
+    notes = _notes(document)
+    pairs = ((next(filter(each.is_noted, notes), None), each) for each in _sums(document))
+    return [(str(note["currency"]), each) for note, each in pairs if note]
 
 
-def _holder(document: Table, path: Keys) -> Any:
-    holder: Any = document
-    for key in path[:-1]:
-        holder = holder[key]
-    return holder
+def offer(document: Table) -> dict[str, list[str]]:
+    """By earlier currency, a line on each of its sums. With no sums, there may be rates to convert."""
+    found: dict[str, list[str]] = {}
+    for code, each in _waiting(document):
+        value = each.holder[each.at]
+        is_list = each.amount is None
+        line = (
+            f"The prices in {value}, unless it names their currency" if is_list else f"{each.label}: {value}"
+        )
+        found.setdefault(code, []).append(line)
+    rates, own = table_at(document, NOTES, WAITING, "rates"), currency_of(document)
+    useful = [code for code in rates if not all(same_currency(each, own) for each in table_at(rates, code))]
+    return found or {code: [] for code in useful[-1:]}
 
 
-def _amount(path: Keys, value: Any) -> float | None:
+def check_draft(document: Table, kind: str) -> None:
+    """A product is saved with its currency, which could not be converted afterwards."""
+    for code, each in _waiting(document):
+        if each.key == f"{DRAFT}.{kind}":
+            problem = f"Its price was typed in {code}, and the case is now in {currency_of(document)}."
+            raise refusal(problem, "First convert or keep the sums, at the top of this step.")
+
+
+def _sums(document: Table) -> Iterator[_Sum]:
+    """With those that the notes hold: of a grid that is switched off, and of a product not yet added."""
+    for name in PRICED_TABLES:
+        yield from _sums_in(table_at(document, name), name)
+    yield from _sums_in(table_at(document, NOTES, "aside", "grid"), "grid")
+    for kind in KINDS:
+        draft = table_at(document, NOTES, "product", kind)
+        if amount := _amount("price", draft.get("price")):
+            yield _Sum(draft, "price", f"{DRAFT}.{kind}", "The price of the product being typed in", amount)
+        for holder, at in named_files(document, (f"catalogue.{kind}", f"catalogue.extend.{kind}")):
+            yield _Sum(holder, at, kind, "", None)
+
+
+def _sums_in(holder: Any, above: str, row: int = 0) -> Iterator[_Sum]:
+    for at, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
+        key, own_row = (above, at) if isinstance(at, int) else (f"{above}.{at}", row)
+        if isinstance(value, dict | list):
+            yield from _sums_in(value, key, own_row)
+        elif "¤" in setting_unit(key, "¤") and (amount := _amount(key, value)):
+            label = table_at(holder).get("name") if key.startswith("quote.") else setting_label(key)
+            yield _Sum(holder, at, key, str(label), amount, own_row)
+
+
+def _amount(key: str, value: Any) -> float | None:
     """A text such as "3.60 $/gal" counts in the key's own unit."""
-    with suppress(ValueError):
-        return measured(str(path[-1]), value)[0] if isinstance(value, str) else float(value or 0)
+    with suppress(ValueError, TypeError):
+        return measured(key.rpartition(".")[2], value)[0] if isinstance(value, str) else float(value)
     return None
 
 
-def _price_lists(document: Table, kind: str) -> Iterator[tuple[Any, str | int]]:
-    return named_files(document, (f"catalogue.{kind}", f"catalogue.extend.{kind}"))
-
-
 def converted(document: Table, beside: Path, copied: Callable[[ProductTable], str]) -> Table:
-    """At the case's rate for the old currency. A sum that has been typed again since then is left as it is.
+    """Each sum at the case's rate for its own currency.
 
     A price list that names no currency would follow the case's. `copied` saves a copy that names the old one.
     """
-    found = copy.deepcopy(document)
-    waiting, rates = table_at(found, NOTES).pop(WAITING, {}), table_at(found, "catalogue", "exchange_rates")
-    old, new = str(waiting.get("currency")), currency_of(found)
+    found, new = copy.deepcopy(document), currency_of(document)
+    rates = table_at(found, "catalogue", "exchange_rates")
+    factors = {code: _rate(code, new, rates) for code in offer(found)}
+    for code, each in _waiting(found):
+        if each.amount is not None:
+            each.holder[each.at] = _rounded(factors[code] * each.amount)
+            continue
+        with suppress(InputError):  # the list's own fault is shown beside it
+            was, now = (read_products(beside / each.holder[each.at], each.key, own) for own in (code, new))
+            if was.products != now.products:
+                each.holder[each.at] = copied(was)
+    waiting = table_at(found, NOTES).pop(WAITING, {})
+    for old, factor in factors.items():
+        for code, old_rate in table_at(waiting, "rates", old).items():
+            if isinstance(old_rate, int | float) and not same_currency(code, new):
+                rates.setdefault(code, _rounded(factor * old_rate))
+    return found
+
+
+def _rate(old: str, new: str, rates: Table) -> float:
     if not isinstance(rate := rate_for(old, new, rates), int | float) or rate <= 0:
         raise refusal(f"First give the {new} that one {old} buys.")
-    for each in waiting.get("sums", ()):
-        with suppress(LookupError, TypeError):
-            holder, key = _holder(found, each["path"]), each["path"][-1]
-            if holder[key] == each["value"]:
-                holder[key] = _rounded(rate * (_amount(each["path"], each["value"]) or 0))
-    for code, old_rate in table_at(waiting, "rates").items():
-        if isinstance(old_rate, int | float) and not same_currency(code, new):
-            rates.setdefault(code, _rounded(rate * old_rate))
-    lists = [(kind, *pair) for kind in KINDS for pair in _price_lists(found, kind)]
-    for kind, holder, key in lists:
-        with suppress(InputError):  # the list's own fault is shown beside it
-            was, now = (read_products(beside / holder[key], kind, each) for each in (old, new))
-            if holder[key] in waiting.get("lists", ()) and was.products != now.products:
-                holder[key] = copied(was)
-    return found
+    return rate
 
 
 def _rounded(amount: float) -> float:

@@ -31,7 +31,7 @@ from pvopt.outputs.quote import QUOTE_FILE
 from pvopt.outputs.report import REPORT_FILE, WORKBOOK_FILE
 from pvopt.web import bundle, form, money, products, sites, typed, views
 from pvopt.web.cases import REMOVED, Cases
-from pvopt.web.editing import Writers, table_at
+from pvopt.web.editing import NOTES, Writers, table_at, undone
 from pvopt.web.folder import refusal
 from pvopt.web.guards import MOST_UPLOAD_BYTES
 from pvopt.web.work import LOOK_EVERY_S, Work
@@ -110,11 +110,15 @@ def _list_routes(router: APIRouter, cases: Cases) -> None:
 def _case_routes(router: APIRouter, cases: Cases, work: Work) -> None:
     seen, writers = views.Views(cases.root), Writers()
 
+    def as_saved(case: str) -> Json:
+        document = cases.load(case)
+        return {"document": _plain(document), "offer": money.offer(document)}
+
     @router.post("/open")
     def open_case(case: Text) -> Json:
         path, mark = cases.file(case), cases.mark(case)
         name, jobs = str(named_document(path)["name"]), {job.order.kind: job.id for job in work.running(case)}
-        found = {"document": _plain(cases.load(case)), "name": name, "jobs": jobs, **mark._asdict()}
+        found = {**as_saved(case), "name": name, "jobs": jobs, **mark._asdict()}
         with suppress(LookupError, TypeError):  # a damaged run is no reason not to open the case
             if last := cases.folder.latest(case, mark.identity, name):
                 made = cases.folder.mark_of(last[0])  # an older mark holds the whole case, and no stamp
@@ -141,7 +145,15 @@ def _case_routes(router: APIRouter, cases: Cases, work: Work) -> None:
             )
         else:
             cases.save(case, base, edited)
-        return {"document": _plain(cases.load(case)), "readings": readings, "stamp": cases.mark(case).stamp}
+        return {**as_saved(case), "readings": readings, "stamp": cases.mark(case).stamp}
+
+    @router.post("/undo")
+    def undo(document: Table, changes: Annotated[list[tuple[Json, Json]], Body()]) -> Json:
+        """Each change is the case before it and after it. The page saves the outcome, as any edit."""
+        for change in reversed(changes):
+            versions = (typed.understood(each, money.currency_of(each), []) for each in (document, *change))
+            document = undone(*versions)
+        return {"document": document}
 
     @router.post("/check")
     def check(case: Text) -> Json:
@@ -172,8 +184,10 @@ def _site_routes(router: APIRouter, cases: Cases, weather_url: str | None) -> No
 
     @router.post("/is-elsewhere")
     def is_elsewhere(case: Text, site: Table) -> Json:
-        """Whether a town or a weather file is for another site than the case's."""
-        return {"elsewhere": sites.are_apart(coordinates(case), coordinates(case, site))}
+        """Whether a town or a weather file is for another site than the case's, or than its removed town."""
+        document = cases.load(case)
+        old = table_at(document, NOTES, "removed") | table_at(document, "site")
+        return {"elsewhere": sites.are_apart(coordinates(case, old), coordinates(case, site))}
 
     @router.post("/weather")
     def weather(case: Text, source: Text) -> Json:
@@ -207,7 +221,8 @@ def _product_routes(router: APIRouter, cases: Cases) -> None:
     @router.post("/product")
     def product(case: Text, kind: Text, cells: Table) -> Json:
         """Each typed product is a price list of its own, which is read and removed as any other."""
-        row = products.typed_row(kind, cells, money.currency_of(cases.load(case)))
+        money.check_draft(document := cases.load(case), kind)
+        row = products.typed_row(kind, cells, money.currency_of(document))
         name = str(cells.get("name", "")).replace("/", "-").replace("\\", "-")
         table = cases.upload(case, f"{name}.csv", lambda draft: draft.write_bytes(row))
         try:

@@ -6,11 +6,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from pvlib.location import lookup_altitude
+
 from pvopt.errors import InputError
 from pvopt.inputs.case import read_document
 from pvopt.inputs.examples import examples
 from pvopt.inputs.loads.appliance_columns import is_appliance_header, lists_appliances
 from pvopt.inputs.loads.appliance_sheet import read_rows
+from pvopt.inputs.places.towns import ALTITUDE_DOUBT
 from pvopt.inputs.tables.table import parse_table
 from pvopt.inputs.tables.units import CURRENCY_CODES
 from pvopt.inputs.weather.keys import LOCATION_KEYS, WEATHER_KEYS
@@ -19,7 +22,7 @@ from pvopt.models.case import Case
 from pvopt.models.equipment.products import KINDS
 from pvopt.models.loads.load import Appliance
 from pvopt.models.sources import UNIT_SOURCES, kinds_in_use
-from pvopt.outputs.document.inputs_summary import inputs_summary
+from pvopt.outputs.document.inputs_summary import input_warnings, inputs_summary
 from pvopt.outputs.report.fragments import load_understood, site_understood
 from pvopt.web import form, products
 from pvopt.web.editing import table_at
@@ -80,7 +83,9 @@ class Views:
             return {
                 "faults": faults,
                 "values": values,
-                "site": site and site_understood(inputs_summary(site), *_remarks(site.weather)),
+                "site": site
+                and site_understood(inputs_summary(site), *_remarks(site.weather, *_doubts(site))),
+                "wiring": site and _wiring_warning(site, document),
                 "load": load and load_understood(inputs_summary(load), *_remarks(load.load)),
             }
 
@@ -113,9 +118,23 @@ class Views:
         return {"kinds": kinds, "warnings": warnings, "complete": catalogue is not any_rate}
 
 
-def _remarks(read: Any) -> tuple[list[str], list[str]]:
-    notes, warnings = ([*map(form.in_page_words, texts)] for texts in (read.notes, read.warnings))
+def _remarks(read: Any, *doubts: str) -> tuple[list[str], list[str]]:
+    notes, warnings = ([*map(form.in_page_words, texts)] for texts in (read.notes, (*read.warnings, *doubts)))
     return notes, warnings
+
+
+def _doubts(site: Case) -> list[str]:
+    """On an altitude that neither the case nor its weather file gives."""
+    given, weather = site.settings.site, site.weather
+    if given.place is None or given.altitude_m is not None:
+        return []
+    return [ALTITUDE_DOUBT] * (weather.altitude_m == lookup_altitude(weather.latitude, weather.longitude))
+
+
+def _wiring_warning(site: Case, document: Json) -> str:
+    """`site` is read without the case's [system], so it cannot tell that a code has been chosen."""
+    warnings = [] if "wiring" in table_at(document, "system") else input_warnings(site)
+    return " ".join(form.in_page_words(each) for each in warnings if "system.wiring" in each)
 
 
 def pasted(text: str) -> Json:
@@ -128,9 +147,11 @@ def pasted(text: str) -> Json:
         table = parse_table(f"{header}\n{text}", table.name, known=lambda cell: cell in names)
         remarks.append(f"With no header, the columns were taken as {', '.join(names).lower()}.")
     read = read_rows(table)
+    outcome = f"{len(read)} added."
     if faulty := sum(not isinstance(each, Appliance) for each in read):
-        remarks.append(f"{faulty} of them could not be read whole: mend or remove what is marked.")
-    return {"appliances": [*map(_row, read)], "remarks": [*remarks, *table.warnings, *table.notes]}
+        outcome += f" {faulty} of them could not be read whole: mend or remove what is marked."
+    remarks += [*table.warnings, *table.notes]
+    return {"appliances": [*map(_row, read)], "outcome": outcome, "remarks": remarks}
 
 
 def _row(read: Appliance | dict[str, str]) -> Json:

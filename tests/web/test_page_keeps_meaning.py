@@ -56,6 +56,29 @@ def test_a_rate_comes_back_with_its_currency(page, server) -> None:
     assert saved() == SMALL | money
 
 
+def test_two_changes_of_currency_ask_for_two_rates_and_can_be_undone(page, server) -> None:
+    money = {
+        "currency": "KES",
+        "catalogue": {"exchange_rates": {"USD": 130}},
+        "economics": {"fuel_price": 180},
+    }
+    saved = opened(page, server, "second.toml", SMALL | money, "needs")
+    for key, text in (("currency", "EUR"), ("requirements.budget", "5000"), ("currency", "UGX")):
+        box(page, key).fill(text)
+        saved()
+    shows(page, "The case was in EUR and KES, and is now in UGX.")
+    for code, rate in (("EUR", "4000"), ("KES", "30")):
+        page.get_by_label(f"One {code} buys").fill(rate)
+    press(page, "Convert them")
+    expect(box(page, "requirements.budget")).to_have_value("20000000")
+    assert (saved()["economics"]["fuel_price"], saved()["catalogue"]["exchange_rates"]["USD"]) == (5400, 3900)
+    for _ in range(6):
+        press(page, "Undo")
+    expect(box(page, "currency")).to_have_value("KES")
+    assert saved() == SMALL | money
+    expect(page.locator("#conversion")).to_have_count(0)
+
+
 def test_an_unlikely_price_is_doubted(page, server) -> None:
     opened(page, server, "cheap.toml", SMALL, "products")
     page.get_by_text("Modules (").click()
@@ -120,6 +143,10 @@ def test_a_paste_with_the_pages_own_headings_keeps_every_column(page, server) ->
     }
     kettle = {"name": "Kettle", "watts": 1.2, "hours": 0.5, "windows": ["9-5"], "days": ["sat"]}
     assert saved()["load"]["appliances"] == [fridge, kettle]
+    page.reload()
+    shows(page, '"1,200" was read as 1.2 W, and not as 1200 W')
+    press(page, "I have checked these")
+    expect(page.get_by_text("was read as")).to_have_count(0)
 
 
 def test_typed_numbers_are_read_as_in_files_and_the_reading_is_shown(page, server) -> None:

@@ -156,6 +156,38 @@ def test_undo_and_redo_go_by_whole_edits_and_outlive_a_reload(page, server) -> N
         assert saved()["load"]["appliances"] == [LAMP | {"watts": watts}]
 
 
+def test_undo_and_redo_leave_what_another_tab_has_changed(page, server, client) -> None:
+    def elsewhere(**cells) -> None:
+        load = saved()["load"]
+        changed = {"appliances": [load["appliances"][0] | cells]}
+        ask(client, "save", case="shared.toml", base={"load": load}, document={"load": changed})
+
+    saved = opened(page, server, "shared.toml", SMALL | {"load": {"appliances": [LAMP]}}, "load")
+    box(page, "load.appliances.0.watts").fill("20")
+    elsewhere(hours=3)
+    box(page, "load.appliances.0.watts").fill("25")
+    elsewhere(quantity=2)
+    for key, watts in (("Undo", 100), ("Redo", 25)):
+        page.reload()
+        press(page, key)
+        assert saved()["load"]["appliances"] == [LAMP | {"watts": watts, "hours": 3, "quantity": 2}]
+
+
+def test_a_case_that_is_removed_elsewhere_can_be_left_and_loses_no_edit(page, server, client) -> None:
+    saved = opened(page, server, "gone.toml", SMALL | {"name": "Gone"}, "load")
+    shows(page, "1 kWh a day")
+    ask(client, "remove", case="gone.toml")
+    box(page, "load.daily_kwh").fill("4")
+    shows(page, "There is no case")
+    page.get_by_role("link", name="all cases").click()
+    shows(page, "Your last changes to gone.toml stay in this tab")
+    page.get_by_text("Removed cases").click()
+    press(page, "Bring back Gone")
+    page.get_by_role("link", name="Gone").click()
+    shows(page, "Find the town")
+    assert saved()["load"] == {"daily_kwh": 4}
+
+
 def test_cases_are_made_once_renamed_copied_removed_and_brought_back(page, server) -> None:
     def names() -> list[str]:
         return sorted(each["name"] for each in server.cases.listed() if "Shop" in each["name"])

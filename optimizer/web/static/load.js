@@ -39,7 +39,8 @@ const KEYS = [
   ...PEAKS,
   ...READING,
 ];
-const PASTED = [NOTES, "pasted"];
+const PASTED = [NOTES, "pasted"],
+  READ_AS = [NOTES, "readAs"];
 /** @param {string[]} keys */
 const inLoad = (keys) => keys.map((key) => `load.${key}`);
 /** @param {...string} keys */
@@ -48,7 +49,7 @@ const holdsAny =
   () =>
     keys.some((key) => get(["load", key]) !== undefined);
 /** What came of the last paste. */
-let pasted = { file: "", failed: false, lines: [""] };
+let pasted = { file: "", failed: false, text: "" };
 
 /** @type {import("./ways.js").Choice} */
 const LOAD = {
@@ -120,6 +121,7 @@ function appliances() {
   const sheet = { label: "Sheet of more appliances", help: "", reading: inLoad(READING) };
   return [
     el("div", { id: "appliances", onpaste }, listAt("load.appliances").map(applianceRow)),
+    pasteReadings(),
     row(
       button("Add a row", () => addRows([{}]), { id: "add-row" }),
       picked,
@@ -146,18 +148,22 @@ async function readPasted(text) {
   const wasInBox = text === get(PASTED);
   try {
     const found = await ask("paste", { text });
-    pasted = {
-      file: app.file,
-      failed: false,
-      lines: [`${found.appliances.length} added.`, ...found.remarks],
-    };
+    pasted = { file: app.file, failed: false, text: found.outcome };
+    if (found.remarks.length) set(READ_AS, [...new Set([...listAt(READ_AS), ...found.remarks])]);
     if (wasInBox) set(PASTED, undefined);
     addRows(found.appliances);
   } catch (error) {
-    pasted = { file: app.file, failed: true, lines: [messageOf(error)] };
+    pasted = { file: app.file, failed: true, text: messageOf(error) };
     if (!wasInBox) set(PASTED, [get(PASTED), text].filter(Boolean).join("\n"));
     redraw();
   }
+}
+
+/** How pasted cells were understood. It stays until the user has seen to it, because the cells are gone. */
+function pasteReadings() {
+  const dismiss = button("I have checked these", () => (set(READ_AS, undefined), redraw()));
+  const lines = bullets(listAt(READ_AS).map(String));
+  return lines && el("div", { class: "notice", role: "status" }, lines, row(dismiss));
 }
 
 function pasteBox() {
@@ -175,7 +181,7 @@ function pasteBox() {
   );
   const outcome =
     pasted.file === app.file &&
-    bullets(pasted.lines, { class: pasted.failed ? "fault" : "read-as", role: "status" });
+    el("p", { class: pasted.failed ? "fault" : "read-as", role: "status" }, pasted.text);
   return [Object.assign(fold, { open: Boolean(text.value) }), outcome];
 }
 

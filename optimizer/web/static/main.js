@@ -1,13 +1,13 @@
 // The way from step to step. The address holds the case and the step, so that a reload keeps the place.
 import { answerStep } from "./answer.js";
-import { all, byId, el, fill, refill, stepAddress, trouble } from "./dom.js";
+import { all, byId, el, fill, messageOf, refill, stepAddress, trouble } from "./dom.js";
 import { faults, isMistake, placeFaults, stepOf } from "./faults.js";
 import { home } from "./home.js";
 import { resume } from "./jobs.js";
 import { loadStep } from "./load.js";
 import { needsStep } from "./needs.js";
 import { productsStep } from "./products.js";
-import { ask } from "./server.js";
+import { ask, Unanswered } from "./server.js";
 import { siteStep } from "./site.js";
 import { announce, app, canTravel, close, get, open, save, travel } from "./store.js";
 
@@ -57,13 +57,24 @@ function update() {
   byId("redo").toggleAttribute("disabled", !canTravel("future"));
 }
 
+/**
+ * A case that cannot be saved, as when another tab has removed it, must not hold this tab.
+ * @param {unknown} error
+ */
+function leftUnsaved(error) {
+  if (error instanceof Unanswered) throw error;
+  const kept = `Your last changes to ${app.file} stay in this tab, and return when you open it here again.`;
+  trouble(`${messageOf(error)} ${kept}`);
+  close();
+}
+
 async function route() {
   const hash = location.hash,
     wanted = new URLSearchParams(hash.slice(1)),
     file = wanted.get("case");
   trouble(null);
   try {
-    if (app.file && file !== app.file && app.saved < app.edits) await save();
+    if (app.file && file !== app.file && app.saved < app.edits) await save().catch(leftUnsaved);
     if (!app.start || !file) app.start = await ask("start");
     if (file && file !== app.file) resume(await open(file));
   } catch (error) {

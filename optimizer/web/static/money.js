@@ -2,10 +2,12 @@
 import { bullets, button, el, folded, live, row } from "./dom.js";
 import { currency, field } from "./fields.js";
 import { ask } from "./server.js";
-import { app, dropIfEmpty, get, listAt, NOTES, replace, save, set } from "./store.js";
+import { app, dropIfEmpty, get, NOTES, replace, save, set } from "./store.js";
 
 const RATES = ["catalogue", "exchange_rates"],
   WAITING = [NOTES, "unconverted"];
+
+const offer = () => (get(WAITING) ? app.offer : {});
 
 /** @param {string} code */
 const rateField = (code) =>
@@ -23,9 +25,7 @@ export function rateFields() {
       .filter(({ key }) => key.startsWith("catalogue.exchange_rates."))
       .map(({ key }) => key.split(".")[2]);
     for (const code of ["USD", ...Object.keys(get(RATES) ?? {}), ...lacking]) seen.add(code);
-    return [...seen].filter(
-      (code) => ![currency().toUpperCase(), get([...WAITING, "currency"])].includes(code),
-    );
+    return [...seen].filter((code) => ![currency().toUpperCase(), ...Object.keys(offer())].includes(code));
   };
   return live(codes, (found) => found.map(rateField), { class: "contents" });
 }
@@ -36,18 +36,11 @@ async function convert() {
 
 /** It stands on each step that shows money, until the user has said what the old sums are to mean. */
 export function conversionOffer() {
-  const waiting = () => [
-    get([...WAITING, "currency"]),
-    currency(),
-    listAt([...WAITING, "sums"]),
-    listAt([...WAITING, "lists"]),
-  ];
-  return live(waiting, ([old, now, sums, lists]) => {
-    /** @type {string[]} */
-    const lines = [
-      ...sums.map((/** @type {any} */ each) => `${each?.label}: ${each?.value}`),
-      ...lists.map((/** @type {string} */ name) => `The prices in ${name}, unless it names their currency`),
-    ];
+  const waiting = () => ({ sums: offer(), now: currency() });
+  return live(waiting, ({ sums, now }) => {
+    const codes = Object.keys(sums),
+      old = codes.join(" and ");
+    const lines = codes.flatMap((code) => sums[code].map((line) => `${line} (${code})`));
     return (
       old &&
       el(
@@ -56,7 +49,7 @@ export function conversionOffer() {
         el("strong", {}, `The case was in ${old}, and is now in ${now}.`),
         ` Until you convert them, the sums that you gave in ${old} are read as ${now}.`,
         lines.length > 0 && folded(`The sums (${lines.length})`, bullets(lines)),
-        el("div", { class: "fields" }, rateField(old)),
+        el("div", { class: "fields" }, codes.map(rateField)),
         row(
           button(`Convert them to ${now}`, convert, { class: "primary" }),
           button(`They are in ${now} already`, () => set(WAITING, undefined)),

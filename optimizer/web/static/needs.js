@@ -1,8 +1,8 @@
 // The Needs step: requirements, money, and sources besides the sun.
-import { el, folded } from "./dom.js";
+import { el, folded, live } from "./dom.js";
 import { faultSlot, field, fields, fileField, others } from "./fields.js";
 import { conversionOffer, rateFields } from "./money.js";
-import { get, NOTES, redraw, set } from "./store.js";
+import { app, get, NOTES, redraw, set } from "./store.js";
 
 const NEEDS = {
   "requirements.autonomy_days": { help: "How long the battery alone must last." },
@@ -56,9 +56,17 @@ function source(table, label, leading, fileLabel) {
   ];
 }
 
+/** Where the town's supply is not the one that the design assumes. */
+export const wiringWarning = () =>
+  live(
+    () => app.checked.wiring,
+    (text) => text && el("p", { class: "notice", role: "status" }, text),
+  );
+
 export const needsStep = () => [
   el("p", { class: "small" }, "Grey figures are the defaults, which hold where you type nothing."),
   fields(field("name", { label: "Name of the case" }), first(NEEDS)),
+  wiringWarning(),
   el("h3", {}, "Money"),
   fields("currency", rateFields(), first(MONEY)),
   conversionOffer(),

@@ -9,6 +9,7 @@ import { ask, RETRY_AFTER_MS, Unanswered } from "./server.js";
  * @typedef {string | (string | number)[]} Path a dotted key, or its parts
  * @typedef {{key: string, text: string}} Fault
  * @typedef {{typed: string | string[], field: string}} Typed a box's text, until the server has read it
+ * @typedef {[Table, Table][]} Step the case before and after each change that is undone with the others
  */
 export const app = {
   /** @type {any} what the server says of its folder and of the form's fields */
@@ -20,7 +21,9 @@ export const app = {
   document: {},
   /** Tells the saved case from its other versions. It is empty while a change of the design is unsaved. */
   stamp: "",
-  /** @type {{faults: Fault[], values?: Table, site?: string, load?: string}} */
+  /** @type {Record<string, string[]>} by earlier currency, the sums that wait to be converted */
+  offer: {},
+  /** @type {{faults: Fault[], values?: Table, site?: string, load?: string, wiring?: string}} */
   checked: { faults: [] },
   /** The changes so far, and how many of them are saved. */
   edits: 0,
@@ -36,7 +39,7 @@ const SAVE_AFTER_MS = 250,
 let base = {};
 let timer = 0,
   saving = Promise.resolve();
-/** @type {{past: Table[], future: Table[]}} */
+/** @type {{past: Step[], future: Step[]}} */
 let history = { past: [], future: [] };
 /** Edits in one step of the history share this: those of one event, or the keystrokes in one box. */
 let step = "",
@@ -88,7 +91,7 @@ export function set(path, value, typing = false) {
   if (same(get(path), value)) return;
   const keys = parts(path),
     last = keys[keys.length - 1];
-  remember(typing ? keys.join(".") : "");
+  const change = remember(typing ? keys.join(".") : "");
   let holder = app.document;
   for (const key of keys.slice(0, -1)) {
     if (!Object.hasOwn(holder, key) || typeof holder[key] !== "object") put(holder, key, {});
@@ -96,6 +99,7 @@ export function set(path, value, typing = false) {
   }
   if (value === undefined) delete holder[last];
   else put(holder, last, value);
+  change[1] = structuredClone(app.document);
   edited(![NOTES, "quote"].includes(String(keys[0])));
 }
 
@@ -107,36 +111,57 @@ export const dropIfEmpty = (path) => Object.keys(get(path) ?? {}).length || set(
 
 /** @param {Table} whole */
 export function replace(whole) {
-  remember("");
+  remember("")[1] = structuredClone(whole);
   app.document = whole;
   edited(true);
   redraw();
 }
 
-/** @param {string} box */
+/**
+ * The change that an edit joins. A new one begins where others have changed the case meanwhile.
+ * @param {string} box
+ */
 function remember(box) {
-  if (inEvent) return;
-  inEvent = true;
-  queueMicrotask(() => (inEvent = false));
-  if (!box || box !== step)
-    history.past = [...history.past.slice(1 - MOST_UNDONE), structuredClone(app.document)];
-  [step, history.future] = [box, []];
+  if (!inEvent) {
+    inEvent = true;
+    queueMicrotask(() => (inEvent = false));
+    if (!box || box !== step) history.past = [...history.past.slice(1 - MOST_UNDONE), []];
+    [step, history.future] = [box, []];
+  }
+  const changes = history.past[history.past.length - 1];
+  if (!same(withReadings(changes.at(-1)?.[1]), withReadings(app.document)))
+    changes.push([structuredClone(app.document), {}]);
+  return changes[changes.length - 1];
 }
 
 /** @param {"past" | "future"} way */
 export const canTravel = (way) => history[way].length > 0;
 
 /**
- * Undoes a step, or does it again.
+ * Undoes a step, or does it again. What an editor or another tab has changed stays.
  * @param {"past" | "future"} way
  */
 export function travel(way) {
-  const wanted = history[way].pop();
-  if (!wanted) return;
-  history[way === "past" ? "future" : "past"].push(app.document);
-  [app.document, step] = [wanted, ""];
-  edited(true);
-  redraw();
+  if (!canTravel(way)) return;
+  byId("saved").textContent = "Saving…";
+  const { file } = app;
+  const undo = async () => {
+    const { edits } = app,
+      changes = history[way].at(-1);
+    await saveNow().catch(trouble); // This fetches what others have changed.
+    if (!changes || file !== app.file) return;
+    byId("saved").textContent = "Saving…";
+    const { document } = await ask("undo", { document: app.document, changes });
+    if (file !== app.file || edits !== app.edits) return; // The user has gone on meanwhile.
+    history[way].pop();
+    history[way === "past" ? "future" : "past"].push(
+      changes.map((change) => /** @type {[Table, Table]} */ ([change[1], change[0]])).reverse(),
+    );
+    [app.document, step] = [document, ""];
+    edited(true);
+    redraw();
+  };
+  inTurn(undo).catch((error) => (trouble(error), saveAfter(0)));
 }
 
 /** @param {boolean} bearsOnDesign */
@@ -186,18 +211,26 @@ function keepInTab() {
 export async function open(file) {
   let opened = await ask("open", { case: file });
   const kept = JSON.parse(sessionStorage.getItem(tabKey(opened)) ?? "{}");
-  if (kept.draft) opened = await ask("save", kept.draft).then(() => ask("open", { case: file }));
-  const { identity, name, stamp } = opened;
+  const { draft } = kept;
+  const isRefused = draft && !(await ask("save", draft).catch(() => false));
+  if (draft) opened = await ask("open", { case: file });
+  const { identity, name, stamp, offer, document } = opened;
   Object.assign(app, {
     file,
     identity,
     name,
     stamp,
-    document: opened.document,
+    offer,
+    document,
     saved: app.edits,
     checked: { faults: [] },
   });
-  [base, history, step] = [structuredClone(app.document), kept.history ?? { past: [], future: [] }, ""];
+  [base, history, step] = [structuredClone(document), kept.history ?? { past: [], future: [] }, ""];
+  // A change that still cannot be saved returns to the form, where it can be mended.
+  if (isRefused) {
+    [base, app.document] = [draft.base, draft.document];
+    edited(true);
+  }
   keepInTab();
   check();
   return opened;
@@ -217,10 +250,13 @@ function withReadings(value) {
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, withReadings(each)]));
 }
 
+/** @param {() => Promise<void>} task that runs once the saves before it have ended */
+const inTurn = (task) => (saving = saving.catch(() => {}).then(task));
+
 /** One save at a time. Throws where the case could not be saved. */
 export function save() {
   clearTimeout(timer);
-  return (saving = saving.catch(() => {}).then(saveNow));
+  return inTurn(saveNow);
 }
 
 async function saveNow() {
@@ -236,7 +272,7 @@ async function saveNow() {
   for (const each of stored.readings) readings.set(inOrder([each.field, each.typed]), each);
   [base, app.document, app.saved] = [withReadings(sent.document), withReadings(app.document), sent.edits];
   if (app.saved === app.edits) {
-    app.stamp = stored.stamp;
+    [app.stamp, app.offer] = [stored.stamp, stored.offer];
     byId("saved").textContent = `Saved in ${app.file}`;
     // The server, an editor or another tab has changed the case too.
     if (!same(stored.document, base)) {
