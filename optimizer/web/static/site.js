@@ -13,8 +13,18 @@ import {
   trouble,
 } from "./dom.js";
 import { faultSlot, field, fields, fileField, monthly, others, readingFold } from "./fields.js";
+import {
+  hasValues,
+  moveTo,
+  ownValuesNotice,
+  removeTown,
+  replaceSite,
+  sitesAside,
+  wordsFor,
+} from "./moves.js";
+import { wiringWarning } from "./needs.js";
 import { ask } from "./server.js";
-import { app, get, NOTES, redraw, same, save, set } from "./store.js";
+import { app, get, NOTES, redraw, save, set } from "./store.js";
 import { choose, chosenWay, setAll, valuesOf, ways } from "./ways.js";
 
 const MONTHLY = ["ghi_kwh_m2_day", "poa_kwh_m2_day", "cloud_cover"];
@@ -24,9 +34,11 @@ const SEARCH_AFTER_MS = 150;
 const inSite = (keys) => keys.map((key) => `site.${key}`);
 const isShippedYear = () => Object.hasOwn(app.start.years, String(get("site.weather")));
 /** What was last done to the site without being typed, and the edit at which it was. */
-let notice = { text: "", edits: -1 };
-/** @param {string} text */
-const tell = (text) => (notice = { text, edits: app.edits });
+let notice = { text: "", at: "" };
+const moment = () => `${app.file} ${app.edits}`;
+/** @param {...(string | false)} sentences */
+const tell = (...sentences) => (notice = { text: sentences.filter(Boolean).join(" "), at: moment() });
+const KEPT_ASIDE = "The old site’s coordinates and records were taken out, and are under “Sites put aside”.";
 
 /** @type {import("./ways.js").Choice} */
 const WEATHER = {
@@ -47,36 +59,44 @@ const WEATHER = {
     },
     example: { label: "An example", isHeld: isShippedYear, panel: example },
   },
-  onrestore: (kept) => kept.location && moveTo(kept.location),
+  onrestore: ({ location }) => {
+    if (!location) return;
+    const keptAny = moveTo(location),
+      words = wordsFor(location);
+    tell(
+      "This weather is for an earlier site, so the case is back there.",
+      words && `${words}.`,
+      keptAny && KEPT_ASIDE,
+    );
+  },
 };
-
-/**
- * The weather that is kept aside was for the old site, so that site's keys are kept with it.
- * @param {Record<string, any>} location
- */
-function moveTo(location) {
-  const old = valuesOf("site", app.start.locationKeys);
-  for (const [name, kept] of Object.entries(get([NOTES, "aside", "site"]) ?? {})) {
-    if (!kept?.location) set([NOTES, "aside", "site", name, "location"], old);
-  }
-  setAll("site", app.start.locationKeys, location);
-  return Object.keys(old).length > 0 && !same(old, location);
-}
 
 /** @param {object} site a town or a weather file, as keys of [site] */
 const isElsewhere = async (site) =>
   (await save().then(() => ask("is-elsewhere", { case: app.file, site }))).elsewhere;
 
-/** @param {string} place */
-async function useTown(place) {
-  const elsewhere = await isElsewhere({ place }),
+/** @param {Record<string, any>} site a town, or a site that was put aside */
+async function useSite(site) {
+  const elsewhere = await isElsewhere(site),
     way = chosenWay(WEATHER);
-  set([NOTES, "aside", "site", "town"], undefined);
-  if (elsewhere && WEATHER.ways[way].isHeld()) choose(WEATHER, "town");
-  if (elsewhere) moveTo({ place });
-  else set("site.place", place);
-  if (way !== chosenWay(WEATHER))
-    tell(`The weather was for another site. It is kept under “${WEATHER.ways[way].label}”.`);
+  const { label, isHeld } = WEATHER.ways[way],
+    held = isHeld();
+  if (elsewhere) {
+    const isEmpty = !Object.keys(valuesOf("site", app.start.weatherKeys)).length,
+      hadValues = hasValues(valuesOf("site", app.start.locationKeys));
+    choose(WEATHER, "town");
+    const keptAny = moveTo(site, ["air_temperature_c"]) || hadValues;
+    if (isEmpty) choose(WEATHER, way);
+    const left = way !== chosenWay(WEATHER);
+    tell(left && `The weather was for another site. It is kept under “${label}”.`, keptAny && KEPT_ASIDE);
+  } else {
+    if (get([NOTES, "aside", "site", "town", "location"])) set([NOTES, "aside", "site", "town"], undefined);
+    const keptAny = replaceSite(site);
+    tell(
+      held && `The weather under “${label}” stays in use. Check that it is for this site.`,
+      keptAny && KEPT_ASIDE,
+    );
+  }
   redraw();
 }
 
@@ -86,8 +106,10 @@ async function useWeather(weather, way) {
   set([NOTES, "aside", "site", way, "location"], undefined);
   choose(WEATHER, way);
   setAll("site", app.start.weatherKeys, { weather });
-  if (elsewhere && moveTo({}))
-    tell("This weather is for another site, so the old site’s coordinates and records were taken out.");
+  if (elsewhere) {
+    const keptAny = moveTo({});
+    tell("This weather is for another site, which is now the case’s.", keptAny && KEPT_ASIDE);
+  }
   redraw();
 }
 
@@ -115,7 +137,7 @@ function townSearch() {
         el(
           "li",
           {},
-          button(label, () => useTown(label)),
+          button(label, () => useSite({ place: label })),
           el("small", {}, about),
         ),
       ),
@@ -131,11 +153,11 @@ function townSearch() {
     if (key === "Enter")
       search()
         .then((towns) =>
-          towns.length === 1 ? useTown(towns[0].label) : found.querySelector("button")?.focus(),
+          towns.length === 1 ? useSite({ place: towns[0].label }) : found.querySelector("button")?.focus(),
         )
         .catch(trouble);
   };
-  const forget = button("Remove", () => (set("site.place", undefined), redraw()), {
+  const forget = button("Remove", () => (removeTown(), redraw()), {
     class: "bare",
     "aria-label": "Remove the town",
   });
@@ -251,8 +273,11 @@ export function siteStep() {
   const understood = served(() => app.checked.site);
   return [
     townSearch(),
+    wiringWarning(),
     location(),
-    follows(said, () => (said.hidden = notice.edits !== app.edits)),
+    ownValuesNotice(),
+    sitesAside(useSite),
+    follows(said, () => (said.hidden = !notice.text || notice.at !== moment())),
     ways(WEATHER),
     way !== "months" &&
       get("site.air_temperature_c") !== undefined &&
