@@ -119,7 +119,9 @@ class Views:
 
 
 def _remarks(read: Any, *doubts: str) -> tuple[list[str], list[str]]:
-    notes, warnings = ([*map(form.in_page_words, texts)] for texts in (read.notes, (*read.warnings, *doubts)))
+    notes, warnings = (
+        [*map(form.in_page_words, texts)] for texts in (read.notes, dict.fromkeys((*read.warnings, *doubts)))
+    )
     return notes, warnings
 
 

@@ -219,6 +219,7 @@ def test_the_input_limit_is_one_that_the_inverter_can_be_set_to():
     assert (row["value"], row["limit"]) == (pytest.approx(0.7 * result.details["generator_site_kw"]), 0.88)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "broken"),
     [
@@ -233,6 +234,7 @@ def test_a_generator_makes_the_cases_supply(name, broken):
     assert "C33D5 makes three phases" in solved(case(name, {"pin.generator": "Cummins C33D5"}))["reason"]
 
 
+@pytest.mark.long
 def test_grid_tie_units_are_not_offered_and_fail_where_they_are_named():
     best = solved(case("grid-tie-inverter"))
     assert best.design["inverter"] == "Acme B3"
@@ -314,6 +316,7 @@ def test_protection_is_listed_and_taken_out_of_the_installation_share():
     assert any("If that share covers them" in warning for warning in own_share.warnings)
 
 
+@pytest.mark.long
 def test_a_saved_run_keeps_its_protection_or_the_lack_of_it(tmp_path):
     for place, changes in enumerate(({}, {"catalogue.protection": "none"})):
         result = evaluated("grid-generator-diagram", changes)

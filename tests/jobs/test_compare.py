@@ -102,6 +102,7 @@ def test_json_and_run_folder(tmp_path):
     assert compare(out, "yemen")["yemen"]["lifecycle_cost"] == pytest.approx(saved["yemen"])
 
 
+@pytest.mark.long
 def test_a_cheaper_design_that_fails_is_shown_failing_with_no_saving(tmp_path):
     quote = [word for key, value in QUOTE.items() for word in ("--set", f"design.{key}={value}")]
     text = run("compare", FARM, *quote, "--set", "name=[bold]Farm", "--worksheet", "--out", tmp_path).stdout
@@ -156,6 +157,7 @@ def test_the_rules_regression_scales_with_voltage_and_autonomy(volts, days):
     assert (found["fits"]["rule_built"] is None) == (volts == 24)  # its only inverter runs on 48 V
 
 
+@pytest.mark.long
 def test_optimised_regression_is_fitted_to_solved_designs():
     found = json.loads(run("regress", FARM, "--demand", "6:18:3", "--autonomy", 3, "--json").stdout)
     low, middle, high = (point["optimum_ah"] for point in found["points"])

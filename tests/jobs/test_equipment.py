@@ -144,6 +144,7 @@ def test_a_controller_is_added_where_the_inputs_run_out():
     assert solve(with_changes(given, {"pin.controller": "none"})).status == "infeasible"
 
 
+@pytest.mark.long
 def test_a_high_voltage_stack_is_as_tall_as_the_peak_needs():
     """100 A at 205 V is 20 kW, so 50 kW needs about 500 V."""
 

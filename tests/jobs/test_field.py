@@ -83,6 +83,7 @@ def test_the_worst_years_starts_are_reported_and_cost_something():
     assert free.economics["lifecycle_cost"] < best.economics["lifecycle_cost"] - 100
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("generator", ["Diesel 5kW", "Petrol 3kW"])
 def test_a_generator_gives_less_at_altitude(generator):
     def site_kw(changes):
@@ -113,6 +114,7 @@ def test_conductors_side_by_side_carry_less_each():
     assert shares == pytest.approx([1, 0.8, 0.7, 0.65, 0.6])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("changes", [{}, {"system.phases": 3, "load.daily_kwh": 5, "load.peak_kw": 1}])
 def test_single_phase_inverters_come_in_threes(changes):
     best = (
@@ -172,6 +174,7 @@ def test_a_string_must_reach_the_controllers_start_voltage():
     assert "string_start_voltage" not in failures(longer)
 
 
+@pytest.mark.long
 def test_lithium_in_the_cold_gets_a_frost_free_room_or_a_heater():
     sheltered = solved("cold-lithium")
     assert "must never freeze" in sheltered.details["battery_room"]
@@ -191,6 +194,7 @@ def test_lithium_in_the_cold_gets_a_frost_free_room_or_a_heater():
     assert min(sheltered["proof"]["fixed_tilts_deg"]) == 30
 
 
+@pytest.mark.long
 @needs_samples
 def test_lead_acid_is_no_seasonal_store():
     changes = {"site.weather": str(SAMPLES / "weather" / "pvgis_hourly_hannover.json")}

@@ -24,6 +24,7 @@ def compared():
     return pvopt.compare(case(), ["kazakhstan", "karachi", "hostel-radiation"])
 
 
+@pytest.mark.long
 def test_a_repair_adds_the_least_that_any_enlargement_does():
     row, hand = compared()["hostel-radiation"], hand_design(case(), "hostel-radiation").evaluation.design
     assert not row["ok"] and row["repaired"]["ok"]
@@ -73,6 +74,7 @@ def test_the_curve_falls_and_no_hand_design_lies_under_it():
         assert row["lifecycle_cost"] >= 0.995 * beyond["lifecycle_cost"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("changes", [{"budget": 5600}, {"max_area_m2": 9}], ids=lambda each: next(iter(each)))
 def test_every_method_is_repaired_where_the_case_is_feasible_but_its_design_is_too_large(changes):
     found = pvopt.compare(small_case(requirements=changes), quick=True)

@@ -175,6 +175,7 @@ def test_the_spread_over_other_seeds_is_that_of_the_same_design_evaluated_under_
     assert 0 < found["failed"] == sum(bool(each.failures) for each in others) < 8
 
 
+@pytest.mark.long
 def test_a_gap_that_the_search_cannot_close_is_not_called_optimal(monkeypatch, tmp_path):
     monkeypatch.setattr(problem, "LOOSE_PROOF_BOXES", 100)
     result = pvopt.solve(pvopt.load_case(RUNS / "town", {"grid.demand_charge": 10}), alternatives=False)
@@ -191,6 +192,7 @@ def test_a_design_off_the_grid_prices_the_same_when_it_is_given_back():
         assert pvopt.evaluate(case).economics["lifecycle_cost"] == pytest.approx(best.objective_value)
 
 
+@pytest.mark.long
 def test_the_lagos_house_needs_under_half_the_battery_without_its_air_conditioners():
     case = pvopt.load_case(FAULTS / "grid" / "lagos-house")
     appliances = [

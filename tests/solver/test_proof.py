@@ -42,7 +42,7 @@ def test_nothing_beats_the_bound_on_the_whole_catalogue(seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [3, 13])
+@pytest.mark.parametrize("seed", [10, 15])
 def test_nor_with_shed_loads_export_a_demand_charge_or_short_cuts(seed):
     found = audit(seed, most_kwh=10, shedding=True)
     assert found.tried > 5

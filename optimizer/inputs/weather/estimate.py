@@ -10,12 +10,13 @@ from pvlib.location import lookup_altitude
 from pvopt.errors import Fault, InputError
 from pvopt.inputs.places import climate
 from pvopt.inputs.places.geography import FAR_KM, distance_km
-from pvopt.inputs.places.towns import find_town
+from pvopt.inputs.places.towns import ALTITUDE_DOUBT, find_town
 from pvopt.inputs.weather.keys import SUN_KEYS
 from pvopt.models.sun.clearness import ceiling_w_m2
 from pvopt.models.sun.site import Site, Weather
 from pvopt.models.sun.sunpath import kwh_m2_day, sun_path
 
+HILLS_M = 500  # on lower ground, a map's altitude cannot be far too high
 DOUBTED_WARMER_K, DOUBTED_COLDER_K = 5, 25  # a stated coldest_c, against the record
 
 
@@ -83,6 +84,8 @@ def _place_doubts(weather: Weather, site: Site) -> Iterator[str]:
         )
     elif site.weather is None and site.air_temperature_c is None:
         yield f"The air temperatures are a first estimate for {town.label}. Give site.air_temperature_c."
+    if site.weather is None and site.altitude_m is None and weather.altitude_m > HILLS_M:
+        yield ALTITUDE_DOUBT
 
 
 def _cold_doubts(weather: Weather, site: Site) -> Iterator[str]:
