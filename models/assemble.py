@@ -66,7 +66,7 @@ def under_each_control(case: Case, design: Design, wanted: DesignSettings) -> li
     min_soc, found = design.bank.min_soc, [design]
     if design.genset:
         found = [
-            replace(design, control=each) for each in controls(case, wanted, min_soc, design.genset.generator)
+            replace(design, control=each) for each in controls(case, wanted, min_soc, design.genset.together)
         ]
     if design.on_grid and (levels := sorted({max(level, min_soc) for level in reserves(case, wanted)})):
         found = [replace(each, grid_reserve=level) for each in found for level in levels]
@@ -169,10 +169,7 @@ def _stacks_v(wanted: DesignSettings, unit: Battery) -> list[float]:
 def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
     ac, dc = case.demand.ac.peak_kw, case.demand.dc.peak_kw
     design = Design(wire_for(case, wanted, "ac", wiring.load_run(case)) if ac else None)
-    if name := given(wanted.generator):
-        generator = named(case.catalogue.generators, name, "generator")
-        lead = wire_for(case, wanted, "generator", wiring.generator_run(case, generator))
-        design = replace(design, genset=Genset(generator, lead))
+    design = replace(design, genset=_genset(case, wanted))
     if (wanted.modules or wanted.strings) and not given(wanted.module):
         raise DesignError("The design counts modules but names none. Add module.")
     if not bus_v:
@@ -197,6 +194,17 @@ def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
         design = replace(design, array=strung(case, wanted, bus_v, design.inverters))
     sources = [kept_array(case, wanted, design), *(kind.named(case, wanted) for kind in UNIT_SOURCES)]
     return replace(design, sources=tuple(filter(None, sources)))
+
+
+def _genset(case: Case, wanted: DesignSettings) -> Genset | None:
+    if not (name := given(wanted.generator)) and wanted.generators:
+        raise DesignError("The design counts generators but names none. Add generator.")
+    if not name or wanted.generators == 0:
+        return None
+    generator, count = named(case.catalogue.generators, name, "generator"), wanted.generators or 1
+    at_once = wanted.generators_at_once or max(count - case.requirements.spare_generator, 1)
+    lead = wire_for(case, wanted, "generator", wiring.generator_run(case, generator))
+    return Genset(generator, lead, count, at_once)
 
 
 def _variants(case: Case, wanted: DesignSettings, design: Design) -> Iterator[Design]:
@@ -235,15 +243,20 @@ def _inverters(
     if not offered:
         raise DesignError(f"No inverter in the catalogue runs on {bus_v:g} V.")
 
-    def rank(inverter: Inverter) -> tuple[int, bool, float]:
+    def rank(inverter: Inverter) -> tuple[int, bool, bool, float]:
         needed = inverters_needed(case, inverter)
         count = wanted.inverters or needed
-        pairing = [*pairing_checks(pairing_of(case, genset.generator, inverter, count))] if genset else []
+        pairing = [*pairing_checks(pairing_of(case, genset.together, inverter, count))] if genset else []
         pairing += grid_checks(case, inverter, count) if reserves(case, wanted) else []
         unfit = needed > min(inverter.max_parallel, count), any(supply_checks(case, inverter, count))
         out_of_range = not all(check.ok for check in range_checks(inverter, bank.battery, bank.in_series))
         faults = (not all(check.ok for check in pairing)) + 2 * (sum(unfit) + out_of_range)
-        return faults, bool(inverter.mppts) != bars_controllers(wanted), count * inverter.price
+        return (
+            faults,
+            bool(inverter.mppts) != bars_controllers(wanted),
+            not inverter.rectifier,
+            count * inverter.price,
+        )
 
     inverter = min(offered, key=rank)
     wire = wire_for(case, wanted, "battery", wiring.battery_run(case, inverter))

@@ -8,7 +8,6 @@ from pvopt.models.case import Case
 from pvopt.models.check import Check
 from pvopt.models.circuits import Cabling
 from pvopt.models.design import Design, Genset
-from pvopt.models.equipment.generator import DUTIES
 from pvopt.models.operation import dispatch
 from pvopt.models.operation.hourly import HourlyOperation
 from pvopt.models.operation.monthly import MonthlyOperation
@@ -68,11 +67,18 @@ def _service(case: Case, design: Design, totals: Floats) -> Iterator[Check]:
 def _generator(operation: Operation, genset: Genset) -> Iterator[Check]:
     generator = genset.generator
     demand, worst = operation.case.demand, operation.totals.max(axis=0).tolist()
-    max_hours, site_kw = DUTIES[generator.duty].max_hours, operation.plant.generator.high.site_kw
+    max_hours, site_kw = (
+        control.most_run_hours(operation.case, genset),
+        operation.plant.generator.high.site_kw,
+    )
     day_load = worst[dispatch.WORST_DAY_KWH] / (24 * site_kw)
     yield Check("generator_mean_load", day_load, "<=", control.most_mean_load(generator), "share")
     if math.isfinite(max_hours):
         yield Check("generator_hours", worst[dispatch.WORST_HOURS], "<=", max_hours, "h")
+    if operation.case.requirements.spare_generator:
+        yield Check("spare_generator", genset.count - genset.at_once, ">=", 1, "")
+    if genset.at_once > 1 and not generator.auto_start:
+        yield Check("generators_start_themselves", 0, ">=", 1, "")
     if operation.design.inverters:
         yield from limits.pairing_checks(operation.plant)
         # The inverters' input may call for a small breaker, but up to it only the set's own guards the lead.

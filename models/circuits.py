@@ -122,10 +122,11 @@ def _ac_inputs(case: Case, design: Design) -> Iterator[Circuit]:
     elif genset and design.on_grid:  # it keeps the lead that it has
         yield Circuit("grid", [pieces.grid_breaker(case, None)])
     if genset:
-        run = wiring.generator_run(case, genset.generator)
+        run = wiring.generator_run(case, genset.together)
         run = wiring.into_ac_input(case, run, units.inverter, units.count) if units else run
-        own = pieces.of_generator(case, genset.generator, run.fuse_a if units else None)
-        yield _cabled(design, "generator", run, own)
+        own = pieces.of_generators(case, genset, run.fuse_a if units else None)
+        lead = run if genset.count == 1 else wiring.generator_run(case, genset.generator)
+        yield _cabled(design, "generator", lead, own, genset.count)
         if design.on_grid:
             yield Circuit("changeover", [pieces.changeover(case, units, run.fuse_a)])
     if units:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from pvopt.models.case import Case, per_case
-from pvopt.models.design import GRID_FIRST, Control
+from pvopt.models.design import GRID_FIRST, Control, Genset
+from pvopt.models.equipment.cables import Wire
 from pvopt.models.equipment.generator import DUTIES, site_share
 from pvopt.models.equipment.products import Generator
 from pvopt.models.loads.windows import minutes_by_hour
@@ -21,6 +22,26 @@ START_HOURS = 0.5  # assumed: a start wears the engine as much as running for so
 def site_kw(case: Case, generator: Generator) -> float:
     share = site_share(generator, case.weather.altitude_m, case.sun.hottest_c)
     return generator.power_kw * (share if case.system.derate_generator else 1)
+
+
+def most_generators(case: Case) -> int:
+    return case.system.max_generators or 1 + case.requirements.spare_generator
+
+
+def gensets(case: Case, wanted: DesignSettings, generator: Generator, lead: Wire) -> Iterator[Genset]:
+    """Each number of sets on offer. All but any spare may run together, and a pair may also take turns."""
+    spare = int(case.requirements.spare_generator)
+    for count in range(1, most_generators(case) + 1) if wanted.generators is None else [wanted.generators]:
+        usual = {count - spare, 1 if count == 2 else 0}
+        for at_once in sorted({wanted.generators_at_once} if wanted.generators_at_once else usual):
+            if 0 < at_once <= count - spare and (at_once == 1 or generator.auto_start):
+                yield Genset(generator, lead, count, at_once)
+
+
+def most_run_hours(case: Case, genset: Genset) -> float:
+    """A year's, of all the sets together, within their duty class. A spare may be out of order all year."""
+    in_order = max(genset.count - case.requirements.spare_generator, 1)
+    return in_order * DUTIES[genset.generator.duty].max_hours
 
 
 def most_mean_load(generator: Generator) -> float:

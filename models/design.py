@@ -129,8 +129,20 @@ class Inverters:
 
 @dataclass(frozen=True)
 class Genset:
+    """Like sets, each on its own lead. The fewest that carry the load run, and all share the hours."""
+
     generator: Generator
     wire: Wire
+    count: int = 1
+    at_once: int = 1  # the most that run together. More than one are synchronised.
+
+    @property
+    def together(self) -> Generator:
+        """One set with the rating of all that may run at once."""
+        unit = self.generator
+        return (
+            unit if self.at_once == 1 else unit.model_copy(update={"power_kw": self.at_once * unit.power_kw})
+        )
 
 
 class DcFeed(NamedTuple):
@@ -229,5 +241,6 @@ class Design:
         if self.on_grid:
             parts.append("grid" if parts or self.genset else "grid only")
         if self.genset:
-            parts.append("generator" if parts else "generator only")
+            sets = "generator" if self.genset.count == 1 else f"{self.genset.count} generators"
+            parts.append(sets if parts else f"{sets} only")
         return " + ".join(parts)

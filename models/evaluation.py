@@ -120,13 +120,14 @@ class Evaluation:
             return replace(asset, worn_per_year=max(self.yearly(dispatch.DRAWN_KWH).mean() / life_kwh, aged))
         if isinstance(generator := asset.product, Generator):
             hours = self.yearly(dispatch.RUN_HOURS)
-            starting = control.start_cost(self.case, generator) * self.yearly(dispatch.STARTS)
+            starts = self.yearly(dispatch.STARTS) + self.yearly(dispatch.MORE_STARTS)
+            starting = control.start_cost(self.case, generator) * starts
             asset = replace(asset, service=generator.service_per_hour * hours + starting)
             if isinstance(self.operation, MonthlyOperation):
                 # Replacement by the hour keeps the monthly model linear.
                 extra_hours = max(hours.mean() - generator.life_hours / generator.life_years, 0)
                 return replace(asset, overhaul=extra_hours * generator.price / generator.life_hours)
-            return replace(asset, worn_per_year=hours.mean() / generator.life_hours)
+            return replace(asset, worn_per_year=hours.mean() / (asset.quantity * generator.life_hours))
         return asset
 
     @cached_property

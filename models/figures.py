@@ -85,9 +85,11 @@ class InverterFigures(Columns):
 
 @dataclass(frozen=True, eq=False)
 class GeneratorFigures(Columns):
-    site_kw: Column
-    min_kw: Column
-    charging_kw: Column  # the most that it is asked for
+    site_kw: Column  # of all the sets that may run at once
+    charging_kw: Column  # the most that they are asked for
+    at_once: Column
+    min_kw: Column  # of one set
+    set_kw: Column  # the most that one set is asked for
     barred_hours: Column  # a bit for each hour of the day
     min_run_hours: Column
     start_soc: Column
@@ -268,13 +270,18 @@ def inverter_figures(case: Case, own: dict[str, Column]) -> InverterFigures:
     )
 
 
-def generator_figures(case: Case, generator: Generator, beside_bank: bool = True) -> GeneratorFigures:
+def generator_figures(
+    case: Case, generator: Generator, at_once: int = 1, beside_bank: bool = True
+) -> GeneratorFigures:
     """With no control yet. Alone, a generator carries the load up to its whole rating."""
     site_kw = control.site_kw(case, generator)
+    set_kw = control.charging_kw(case, generator) if beside_bank else site_kw
     return GeneratorFigures.zeros(
-        site_kw=site_kw,
+        site_kw=at_once * site_kw,
+        charging_kw=at_once * set_kw,
+        at_once=at_once,
         min_kw=generator.min_load * site_kw,
-        charging_kw=control.charging_kw(case, generator) if beside_bank else site_kw,
+        set_kw=set_kw,
         barred_hours=control.barred_hours(case, generator),
         min_run_hours=case.system.min_run_hours * beside_bank,
     )

@@ -90,6 +90,7 @@ class Fit:
         case, step = self.case, wiring.inverter_step(self.case, unit)
         made = {
             "inverter_works_off_grid": "no supply of its own, since it only follows a grid",
+            "inverter_makes_ac": "no AC, since it is a rectifier",
             "inverter_phases": PHASES[unit.phases or 1],
             "inverter_ac_voltage": f"{unit.ac_voltage_v or 0:g} V",
         }

@@ -171,6 +171,8 @@ def supply_checks(case: Case, inverter: Inverter, count: int) -> Iterator[Check]
     made, wanted, step = inverter.phases or 1, wiring.phases(case), wiring.inverter_step(case, inverter)
     if inverter.grid_tie_only:
         yield Check("inverter_works_off_grid", 0, ">=", 1, "")
+    if inverter.rectifier and case.demand.ac.peak_kw:
+        yield Check("inverter_makes_ac", 0, ">=", 1, "")
     if made not in (1, wanted):
         yield Check("inverter_phases", made, "<=" if made > wanted else ">=", wanted, "")
     if odd := count % step:

@@ -20,7 +20,7 @@ def sizes(design: Design) -> dict[str, float]:
     return {
         "pv_kwp": design.array.kwp if design.array else 0,
         "battery_kwh": design.bank.kwh if design.bank else 0,
-        "generator_kw": design.genset.generator.power_kw if design.genset else 0,
+        "generator_kw": design.genset.count * design.genset.generator.power_kw if design.genset else 0,
     }
 
 
@@ -68,7 +68,8 @@ def describe(design: Design) -> DesignSettings:
         }
     if genset := design.genset:
         stop = design.control.stop
-        found["generator"] = genset.generator.name
+        found |= {"generator": genset.generator.name, "generators": genset.count}
+        found["generators_at_once"] = genset.at_once if genset.count > 1 else None
         found["dispatch"] = "cycle_charging" if stop else "load_following"
         found |= {"start_soc": design.start_soc, "setpoint": stop}
     for kind in UNIT_SOURCES:

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 from pvopt.models import wiring
 from pvopt.models.case import Case
-from pvopt.models.design import Bank, Inverters
+from pvopt.models.design import Bank, Genset, Inverters
 from pvopt.models.equipment import battery
 from pvopt.models.equipment.codes import FUSE_MARGIN
 from pvopt.models.equipment.fittings import Piece
-from pvopt.models.equipment.products import Controller, FittingKind, Generator, Inverter, Module
+from pvopt.models.equipment.products import Controller, FittingKind, Inverter, Module
 from pvopt.models.equipment.strings import ISC_MARGIN
 from pvopt.models.wiring import at_bus
 
@@ -127,12 +127,21 @@ def grid_breaker(case: Case, units: Inverters | None) -> Piece:
     return _ac(case, "breaker", "Grid to the inverters' AC input", fuse_a)
 
 
-def of_generator(case: Case, generator: Generator, into_input_a: float | None = None) -> Iterator[Piece]:
-    """Beside inverters its breaker may be smaller, at the price of the one for the whole set."""
-    run, place = wiring.generator_run(case, generator), "Generator to the inverters' AC input"
-    breaker = _ac(case, "breaker", place if into_input_a else "Generator", into_input_a or run.fuse_a)
-    yield breaker._replace(priced_a=run.fuse_a)
-    yield Piece("generator_labour", "The generator", 1, run.current_a, run.voltage_v)
+def of_generators(case: Case, genset: Genset, into_input_a: float | None = None) -> Iterator[Piece]:
+    """Beside inverters the last breaker may be smaller, at the price of the one for all that can run."""
+    count, run, whole = (
+        genset.count,
+        *(wiring.generator_run(case, each) for each in (genset.generator, genset.together)),
+    )
+    if count > 1:
+        yield _ac(case, "breaker", "Each generator", run.fuse_a, count)
+    if genset.at_once > 1:
+        yield Piece("synchroniser", "Each generator", count, run.fuse_a, run.voltage_v)
+    elif count > 1:
+        yield _ac(case, "changeover", "Between the generators", run.fuse_a, count - 1)
+    place = "Generator" + "s" * (count > 1) + " to the inverters' AC input" * bool(into_input_a)
+    yield _ac(case, "breaker", place, into_input_a or whole.fuse_a)._replace(priced_a=whole.fuse_a)
+    yield Piece("generator_labour", "Each generator", count, run.current_a, run.voltage_v)
 
 
 def changeover(case: Case, units: Inverters | None, generator_a: float = 0) -> Piece:

@@ -26,6 +26,16 @@ def usual_batteries(case: Case, fitting: Sequence[Battery], bus_v: float) -> lis
     return usual if usual and not case.system.series_lithium else list(fitting)
 
 
+def usual_inverters(case: Case, offered: Sequence[Inverter]) -> list[Inverter]:
+    """A site with only DC loads charges through a rectifier, where one is on offer for its bus."""
+    pin, owned = case.settings.pin, case.settings.owned
+    if case.demand.ac.peak_kw:
+        return [unit for unit in offered if not unit.rectifier or pin.inverter]
+    if not any(unit.rectifier and pin.bus_voltage_v in (None, unit.bus_voltage_v) for unit in offered):
+        return list(offered)
+    return [unit for unit in offered if unit.rectifier or unit.name in owned]
+
+
 def is_power_station(case: Case, inverter: Inverter, count: int) -> bool:
     """Where export pays and has no limit, the largest plant in the catalogue would win, whatever the load."""
     pin, unlimited = case.settings.pin, bool(case.grid and case.grid.max_export_kw == math.inf)

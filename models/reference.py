@@ -8,7 +8,7 @@ import numpy as np
 
 from pvopt.models import wiring
 from pvopt.models.case import Case, per_case
-from pvopt.models.control import barred_hours, site_kw
+from pvopt.models.control import barred_hours, gensets, site_kw
 from pvopt.models.design import GRID_FIRST, Design, Genset
 from pvopt.models.equipment.generator import GASES_PER_LITRE, Gases, fuel_l
 from pvopt.models.equipment.products import Generator
@@ -51,8 +51,8 @@ def cheapest_alone(
     """
     best, best_cost, least_costs, hopeful = None, math.inf, dict[str, float](), []
     for trial in trials:
-        case, unit = trial.case, trial.design.genset and trial.design.genset.generator
-        if unit and unit.power_kw >= case.demand.peak_kw:
+        case, genset = trial.case, trial.design.genset
+        if genset and genset.at_once * (unit := genset.generator).power_kw >= case.demand.peak_kw:
             if unit.name not in least_costs:
                 fuel_money = case.timeline.price_per_l(unit.fuel) * least_fuel_l(case, unit)
                 least_costs[unit.name] = per_fuel_money * fuel_money
@@ -73,9 +73,10 @@ def generator_alone(case: Case) -> Design | None:
     timeline = case.timeline
     feeds = [] if case.demand.dc.peak_kw else case.wires(wiring.load_run(case))
     designs = [
-        Design(feed, genset=Genset(generator, lead))
+        Design(feed, genset=genset)
         for generator in case.catalogue.generators
         for lead in case.wires(wiring.generator_run(case, generator))[:1]
+        for genset in gensets(case, case.settings.pin, generator, lead)
         for feed in feeds
     ]
     rising = timeline.fuel_rise * timeline.prices * timeline.discount
@@ -87,9 +88,11 @@ def generator_alone(case: Case) -> Design | None:
 @per_case
 def plain(case: Case) -> Case:
     """The case off the grid, without the subsidy and the wishes that belong to the solar project."""
-    running, starting = case.drop_limits
+    (running, starting), spare = case.drop_limits, case.requirements.spare_generator
     changes: dict[str, object] = {
-        "requirements": Requirements(max_voltage_drop=running, max_start_voltage_drop=starting),
+        "requirements": Requirements(
+            max_voltage_drop=running, max_start_voltage_drop=starting, spare_generator=spare
+        ),
         "system": case.system.model_copy(update={"quiet_hours": None}),
         "pin": DesignSettings(
             bus_voltage_v=case.settings.pin.bus_voltage_v if case.demand.dc.peak_kw else None

@@ -96,6 +96,8 @@ class DesignSection(TypedDict):
     inverter: str | None
     inverters: int
     generator: str | None
+    generators: NotRequired[int]
+    generators_at_once: NotRequired[int | None]
     dispatch: str | None
     start_soc: float | None
     setpoint: float | None
@@ -145,6 +147,7 @@ class Details(TypedDict, total=False):
     battery_room: str
     inverter_kw: float
     all_in_one: bool
+    rectifier: bool
     fuel: str
     duty: str
     generator_site_kw: float

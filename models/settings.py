@@ -37,6 +37,7 @@ class Requirements(Record):
     max_unmet_fraction: Annotated[float, Field(ge=0, lt=1)] = 0
     min_renewable_fraction: Share = 0
     generator: Literal["optional", "required", "none"] = "optional"
+    spare_generator: bool = False  # the requirements hold with one set out of order
     budget: NonNegative | None = None
     max_area_m2: NonNegative | None = None
 
@@ -97,6 +98,7 @@ class System(Record):
     dc_cable_m: NonNegative | None = None  # default: as ac_cable_m
     min_pv_cable_mm2: NonNegative = 4
     max_controllers: Count = 25
+    max_generators: Annotated[Count, Field(le=8)] | None = None  # default: 1, or 2 where one must be spare
     max_array_oversize: Annotated[float, Field(ge=1, le=3)] = 1.3
     load_following: bool = False
     start_levels: Annotated[tuple[Share, ...], Field(min_length=1)] | None = None  # states of charge
@@ -162,6 +164,8 @@ class DesignSettings(Record):
     inverter: str | None = None
     inverters: Whole | None = None
     generator: str | None = None
+    generators: Annotated[Whole, Field(le=20)] | None = None
+    generators_at_once: Count | None = None  # that may run together; default: all but any spare
     dispatch: Literal["load_following", "cycle_charging"] | None = None
     start_soc: Share | None = None
     setpoint: PositiveShare | None = None

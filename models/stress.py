@@ -38,7 +38,15 @@ def stress_tests(case: Case, design: Design) -> Iterator[tuple[str, Evaluation]]
         yield f"{100 * more:g} % more load", Evaluation(heavier, design)
     yield f"{100 * LESS_SUN:g} % less sun", Evaluation(replace(case, sun=_DimmedSun(case.sun)), design)
     yield f"{100 * MORE_FUEL:g} % more fuel per kWh", Evaluation(case, _thirsty(design))
-    yield "generator out of order", Evaluation(tweaked(case, "system", quiet_hours="00:00-24:00"), design)
+    every = "every " * bool(design.genset and design.genset.count > 1)
+    yield (
+        f"{every}generator out of order",
+        Evaluation(tweaked(case, "system", quiet_hours="00:00-24:00"), design),
+    )
+    if (genset := design.genset) and (left := genset.count - 1):
+        fewer = replace(genset, count=left, at_once=min(genset.at_once, left))
+        unspared = tweaked(case, "requirements", spare_generator=False)
+        yield "one of the generators out of order", Evaluation(unspared, replace(design, genset=fewer))
     for source in design.sources:
         yield from ((name, Evaluation(harder, design)) for name, harder in source.stress_tests(case))
     if design.on_grid and design.bank:

@@ -22,7 +22,7 @@ from pvopt.models.equipment.products import Battery, Generator, Inverter
 from pvopt.models.equipment.strings import built_in
 from pvopt.models.figures import pairing_of
 from pvopt.models.limits import grid_checks, inverters_needed, pairing_checks, range_checks, supply_checks
-from pvopt.models.practice import usual_batteries
+from pvopt.models.practice import usual_batteries, usual_inverters
 from pvopt.models.records import DAYS_IN_MONTH, DesignError
 
 SHORTLIST = 12  # of a long list of all-in-ones, a designer works out only the cheapest
@@ -65,7 +65,7 @@ class Shop:
         )
         self.needs_charger = rule.has_generator or self.brief.on_grid
         self.bare = not (self.case.demand.ac.peak_kw or rule.has_generator)  # it needs no inverter
-        inverters = [] if self.bare else offered("inverter", catalogue.inverters)
+        inverters = [] if self.bare else usual_inverters(self.case, offered("inverter", catalogue.inverters))
         self.all_in_ones = [each for each in inverters if each.mppts]
         # Beside separate controllers, an all-in-one is taken only where there is nothing else.
         self.inverters = [each for each in inverters if not each.mppts] or inverters

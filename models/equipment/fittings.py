@@ -20,6 +20,7 @@ LINKS: dict[FittingKind, str] = {
     "series_link": "Link between batteries",
     "battery_monitor": "Battery monitor with shunt",
     "bms_link": "BMS link to the inverter",
+    "synchroniser": "Synchronising controller with motorised breaker",
 }
 FITTING_COMPONENTS = ("protection", "fittings", "labour")  # in the bill: those devices, the links, the rest
 

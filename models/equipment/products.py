@@ -23,7 +23,7 @@ MountKind = Literal[
 ]
 FittingKind = Literal[
     "pv_fuse", "pv_isolator", "dc_fuse", "battery_isolator", "low_voltage_disconnect",
-    "breaker", "changeover", "string_cables", "series_link", "battery_monitor", "bms_link",
+    "breaker", "changeover", "string_cables", "series_link", "battery_monitor", "bms_link", "synchroniser",
     "string_labour", "controller_labour", "battery_labour", "inverter_labour", "generator_labour",
     "mixed_charger_labour",
 ]  # fmt: skip
@@ -126,6 +126,7 @@ class Inverter(Product):
     )
     ac_inputs: Annotated[int, Field(ge=1, le=2)] = 1  # with 2, the grid and a generator each have their own
     grid_tie_only: bool = False  # it can only follow a grid, and makes no supply of its own
+    rectifier: bool = False  # it only charges the bank from a generator or the grid, and makes no AC
     may_export: bool = False  # it is approved to run in parallel with the grid, and to send power back to it
     # With any MPPT inputs, it is an all-in-one. The seven fields after their number are for each input.
     mppts: Annotated[int, Field(ge=0, le=50)] = 0

@@ -48,7 +48,7 @@ def equipment(case: Case, design: Design) -> list[Asset]:
     if design.inverters:
         add("inverters", design.inverters.inverter, design.inverters.count)
     if design.genset:
-        add("generator", design.genset.generator, 1)
+        add("generator", design.genset.generator, design.genset.count)
     return found
 
 

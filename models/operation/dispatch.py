@@ -18,10 +18,10 @@ from pvopt.models.room import Climate, climate
 PLANT = np.dtype([(name, np.float64) for name in FIGURES])
 # Totals. These are for the mean weather year. The grid's leave out what the non-essential loads draw.
 GENERATOR_KWH, RUN_HOURS, STARTS, UNMET_KWH, DRAWN_KWH, OVERDUE_DAYS, GRID_KWH, GRID_MONEY = range(8)
-SUN_FED_KWH, SUN_FED_MONEY, EXPORTED_KWH, EXPORT_MONEY, DEMAND_MONEY = range(8, 13)
+SUN_FED_KWH, SUN_FED_MONEY, EXPORTED_KWH, EXPORT_MONEY, DEMAND_MONEY, MORE_STARTS = range(8, 14)
 # These are for the worst. The grid counts as fossil.
-WORST_UNMET_KWH, WORST_HOURS, WORST_DAY_KWH, WORST_FOSSIL_SHARE = range(13, 17)
-ILL_TIMED_UNMET_KWH, TOTALS = 17, 18  # only `simulate_with_worst_timing` fills it
+WORST_UNMET_KWH, WORST_HOURS, WORST_DAY_KWH, WORST_FOSSIL_SHARE = range(14, 18)
+ILL_TIMED_UNMET_KWH, TOTALS = 18, 19  # only `simulate_with_worst_timing` fills it
 ATTEMPTS = 12  # to close a year. The last, from an empty bank, is seldom reached and may begin in the dark.
 WARM_UP_HOURS = 7 * 24
 
@@ -192,6 +192,8 @@ def _advanced(
     blocks = _aligned(len(padded) // LANES, len(BLOCK), LANES)
     by_lane = blocks[:, : len(FIELDS)].transpose(0, 2, 1)
     by_lane[:] = padded.reshape(by_lane.shape)
+    if padded[:, _AT["set_kw"]].any():
+        load_kw = np.pad(load_kw, [(0, len(hour.DETAILED) - len(load_kw)), (0, 0)])
     load_kw, days = (
         np.ascontiguousarray(load_kw),
         days[..., first_hour // 24 : (first_hour + load_kw.shape[1]) // 24].copy(),

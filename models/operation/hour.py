@@ -6,8 +6,9 @@ While the grid is on it takes the generator's place, and holds the bank at its r
 Plants are run in blocks, with a lane for each. An hour has no branches, only choices between two values,
 so the processor works on all the lanes at once.
 
-A second loop, which is slower, is for cases with non-essential loads, export, a demand charge, or cuts that
-last part of an hour. It runs such an hour as two steps. `step_h` is a step's length, and `per_h` its inverse.
+A second loop, which is slower, is for several generators at once, non-essential loads, export, a demand
+charge, or cuts that last part of an hour. It runs such an hour as two steps.
+`step_h` is a step's length, and `per_h` its inverse.
 """
 
 from typing import Any, NamedTuple
@@ -54,7 +55,8 @@ FIGURES = (
     "full_charge_days",  # how often the bank needs one; 0 is never
     "charges_when_due",  # 1 where the generator then gives it
     "generator_kw",  # the most that is taken from it
-    "min_kw",
+    "min_kw",  # of one set
+    "set_kw",  # the most that one set gives, where several may run at once; otherwise 0
     "transfers",  # 1 where a running generator must carry the whole load
     "min_run_hours",
     "barred_hours",  # a bit for each hour of the day in which it may not run
@@ -75,7 +77,8 @@ LEVELS = (
     "charged_per_stored",
     "drawn_per_delivered",
 )
-STATE = ("stored_kwh", "hours_owed", "cycling", "running")  # the last two are 0 or 1
+# `cycling` and `running` are 0 or 1. `more_sets` counts those that run beside the first.
+STATE = ("stored_kwh", "hours_owed", "cycling", "running", "more_sets")
 SUMS = (
     "generator_kwh",
     "run_hours",
@@ -90,6 +93,7 @@ SUMS = (
     "exported_kwh",
     "export_money",
     "demand_money",
+    "more_starts",  # of the sets that join the first
     "most_day_kwh",
 )
 FIELDS = (*FIGURES, *LEVELS, *STATE, *SUMS, "days_since_full", "month_peak_kw")
@@ -279,8 +283,21 @@ class _Step(NamedTuple):
 
 
 @inlined
-def _step(plant: Any, now: _Hour, allowed: Lanes, step_h: float, per_h: float) -> _Step:
-    output_kw = _control(plant, now, allowed)
+def _with_more_sets(plant: Any, now: _Hour, output_kw: Lanes, step_h: float) -> Lanes:
+    """Starts the fewest sets that give this power, and returns it with their least loads kept."""
+    several = where(now.live, 0, plant.set_kw) > 0
+    more_sets = where(several, 0, 0)
+    while anywhere(short := several & (output_kw > (more_sets + 1) * plant.set_kw + TINY)):
+        more_sets += where(short, 1, 0)
+    plant.more_starts += greater(more_sets - plant.more_sets, 0)
+    plant.run_hours += more_sets * step_h
+    plant.more_sets = more_sets
+    least_kw = lesser((more_sets + 1) * plant.min_kw, plant.generator_kw)
+    return where(more_sets > 0, greater(output_kw, least_kw), output_kw)
+
+
+@inlined
+def _step(plant: Any, now: _Hour, output_kw: Lanes, step_h: float, per_h: float) -> _Step:
     bank_kw, short_kw, spilled_kw, rest_kw = _balance(plant, now, output_kw, per_h)
     grid_kw, generator_kw = where(now.live, output_kw, 0), where(now.live, 0, output_kw)
     _store(plant, _change_kwh(plant, bank_kw) * step_h)
@@ -301,7 +318,7 @@ def _trace(line: Floats, plant: Any, step: _Step, load_kw: float, step_h: float)
     line[5] += step_h * first(greater(0 - step.bank_kw, 0))
     line[6] += step_h * (first(step.rest_kw) - (load_kw - unmet_kw))
     line[8] += step_h * first(step.grid_kw)
-    line[9] += step_h * first(plant.running)
+    line[9] += step_h * first(plant.running + plant.more_sets)
 
 
 @inlined
@@ -325,7 +342,8 @@ def _day(
         ac_kw, dc_kw, on = load_kw[0, at], load_kw[1, at], load_kw[2, at]
         if not (going_on or len(trace)) and _coast(plant, pv_kw, ac_kw, dc_kw, on):
             continue
-        step = _step(plant, _look(plant, pv_kw, ac_kw, dc_kw, on, 1.0), row(tables, ALLOWED + hour), 1.0, 1.0)
+        now = _look(plant, pv_kw, ac_kw, dc_kw, on, 1.0)
+        step = _step(plant, now, _control(plant, now, row(tables, ALLOWED + hour)), 1.0, 1.0)
         if load_kw[2, at]:
             plant.grid_kwh += step.grid_kw
             plant.grid_money += load_kw[3, at] * step.grid_kw
@@ -355,7 +373,8 @@ def _detailed_step(
 ) -> None:
     """`given` has this hour's figures, by DETAILED, and `trace` its line or none."""
     now = _look(plant, pv_kw, given[0], given[1], on, 1 / step_h)
-    step = _step(plant, now, allowed, step_h, 1 / step_h)
+    output_kw = _with_more_sets(plant, now, _control(plant, now, allowed), step_h)
+    step = _step(plant, now, output_kw, step_h, 1 / step_h)
     fed_kw, exported_kw = _surplus(plant, now, step, given)
     plant.grid_kwh += step_h * step.grid_kw
     plant.grid_money += step_h * given[3] * step.grid_kw

@@ -36,11 +36,14 @@ class HourlyOperation:
     def timing_matters(self) -> bool:
         return bool(dispatch.timing_matters(self.plant.stages[None], dispatch.conditions(self.case))[0])
 
-    def hours(self, stage: int = 0) -> dict[str, Floats]:
+    def hours(self, stage: int = 0, with_run_hours: bool = False) -> dict[str, Floats]:
         """Every hour of every weather year. PV is what the controllers could give, before any spill."""
         now, load_kw = self.plant.stages[stage], self.case.demand.hourly_kw[stage]
-        traced = self._traced(stage)
-        _, fed_kw, exported_kw = (traced.pop(name) for name in ("run_hours", "sun_fed_kw", "exported_kw"))
+        (stages,), _, profiles = _stored([self.plant])
+        traced = dispatch.trace(stages[stage : stage + 1], profiles, dispatch.conditions(self.case), stage)
+        run_hours, fed_kw, exported_kw = (
+            traced.pop(name) for name in ("run_hours", "sun_fed_kw", "exported_kw")
+        )
         stored_kwh, usable_kwh, min_soc = traced.pop("stored_kwh"), traced.pop("usable_kwh"), 1 - now["depth"]
         charge = min_soc + now["depth"] * stored_kwh / usable_kwh if self.design.bank else stored_kwh
         unclipped_kw = now["pv_kw"] * self.plant.profile
@@ -57,6 +60,7 @@ class HourlyOperation:
         }
         for source in self.design.sources:
             found[f"{source.flow}_kw"] += source.kw(self.case, self.design.bus_voltage_v)
+        found |= {"run_hours": run_hours} if with_run_hours else {}  # of all the sets
         return found | self._beyond_the_essential(stage, found, fed_kw, exported_kw)
 
     def _beyond_the_essential(
@@ -78,24 +82,16 @@ class HourlyOperation:
             "nonessential_kw": wanted_kw,
         }
 
-    def run_hours(self, stage: int = 0) -> Floats:
-        """The share of each hour in which the generator runs."""
-        return self._traced(stage)["run_hours"] if self.design.genset else np.zeros(len(self.plant.profile))
-
-    def _traced(self, stage: int) -> dict[str, Floats]:
-        (stages,), _, profiles = _stored([self.plant])
-        return dispatch.trace(stages[stage : stage + 1], profiles, dispatch.conditions(self.case), stage)
-
     def months(self) -> dict[str, Floats]:
         """The first project year, in the mean weather year."""
-        hours = self.hours()
+        hours = self.hours(with_run_hours=True)
         sums = {f"{flow}_kwh": monthly_sums(hours[f"{flow}_kw"]) for flow in FLOWS}
         sums |= {
             f"{flow}_kwh": monthly_sums(hours[f"{flow}_kw"])
             for flow in SURPLUS_FLOWS
             if f"{flow}_kw" in hours
         }
-        return sums | {"generator_hours": monthly_sums(self.run_hours())}
+        return sums | {"generator_hours": monthly_sums(hours["run_hours"])}
 
 
 def run_together(operations: Sequence[HourlyOperation]) -> None:

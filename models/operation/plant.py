@@ -41,6 +41,7 @@ def plant_records(parts: Parts) -> np.ndarray:
         "transfers": least.transfers * parts.has_generator,
         "generator_kw": parts.generator_kw,
         "min_kw": generator.min_kw,
+        "set_kw": generator.set_kw * (generator.at_once > 1),
         "barred_hours": parts.generator.low.barred_hours,  # one set's hours are among the next one's
         "min_run_hours": generator.min_run_hours,
         "start_soc": generator.start_soc,
@@ -70,8 +71,10 @@ class Plant(Parts):
             self.bank = Exact(figures.bank_figures(case, design.bank, design.bank.strings))
         own = {"input_kw": figures.UNLIMITED_KW} | figures.set_figures(case, design.inverters, design.on_grid)
         self.inverters = Exact(figures.inverter_figures(case, own | figures.feed_figures(case, design.feed)))
-        if design.genset:
-            generator = figures.generator_figures(case, design.genset.generator, bool(design.inverters))
+        if genset := design.genset:
+            generator = figures.generator_figures(
+                case, genset.generator, genset.at_once, bool(design.inverters)
+            )
             start, stop = (design.start_soc, design.control.stop) if design.inverters else (0, 0)
             self.generator = Exact(replace(generator, start_soc=start or 0, setpoint=stop or 0))
         self.other_kw = sources_kw(case, design.sources, bus_v)

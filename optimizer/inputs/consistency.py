@@ -10,7 +10,7 @@ from pvopt.inputs.sources.wind import why_no_speeds
 from pvopt.models.control import needs_grid
 from pvopt.models.equipment.products import Catalogue, Fuel, MountKind, matches
 from pvopt.models.naming import split_wire
-from pvopt.models.settings import NONE, DesignSettings, Economics, Settings
+from pvopt.models.settings import NONE, DesignSettings, Economics, Settings, given
 from pvopt.models.sources import UNIT_SOURCES
 from pvopt.models.sun.site import Weather
 from pvopt.models.wiring import MOST_LEG_V
@@ -66,6 +66,9 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
             f'"{pin.generator}" contradicts requirements.generator = "{generator}".',
             "Change one.",
         )
+    if settings.requirements.spare_generator and settings.system.max_generators == 1:
+        problem = "requirements.spare_generator takes at least two sets."
+        yield fault("system.max_generators", problem, "Raise it, or remove one of the two keys.")
     if settings.system.phases == 2 and settings.system.ac_voltage_v > MOST_LEG_V:
         volts = settings.system.ac_voltage_v
         problem = f"Split phase is two legs of about 120 V, and this is {volts:g} V to neutral."
@@ -86,6 +89,9 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
         if getattr(pin, key) is not None:
             yield fault(f"pin.{key}", "A size cannot be pinned.", "Pin the product and its count.")
     for key, wanted in _designs(settings):
+        if (wanted.generators_at_once or 0) > (1 if wanted.generators is None else wanted.generators):
+            problem = "More sets would run at once than there are."
+            yield fault(f"{key}.generators_at_once", problem, f"Lower it, or give {key}.generators.")
         if wanted.dispatch == "load_following" and wanted.setpoint is not None:
             yield fault(f"{key}.setpoint", "Load following has no set-point.", "Remove one of the two.")
         if (wanted.start_soc or 0) >= (wanted.setpoint or math.inf):
@@ -133,7 +139,11 @@ def _clashing_pins(settings: Settings) -> Iterator[tuple[str, str]]:
         yield "depth_of_discharge", f"It is deeper than requirements.max_depth_of_discharge = {deepest:g}."
     if (pin.controllers or 0) > most:
         yield "controllers", f"It is more than system.max_controllers = {most}."
-    for key in ("start_soc", "setpoint"):
+    if pin.generators == 1 and wanted.spare_generator:
+        yield "generators", "requirements.spare_generator takes at least two."
+    if pin.generators == 0 and (wanted.generator == "required" or given(pin.generator)):
+        yield "generators", "It allows no generator, and the case asks for one."
+    for key in ("start_soc", "setpoint", "generators"):
         if getattr(pin, key) and "none" in (pin.generator, wanted.generator):
             yield key, "It is a generator's setting, and the case allows no generator."
     if pin.battery == NONE and wanted.autonomy_days:

@@ -21,7 +21,9 @@ from pvopt.solver.effort import Effort
 DEFAULT_METHOD, TRADE = "kazakhstan", "trade"
 # The key of each product in a design, and that of its number.
 COUNTS = {"module": "modules", "mount": "mount_units", "controller": "controllers", "battery": "batteries"}
-COUNTS |= {"inverter": "inverters", "generator": ""} | {kind.key: kind.table for kind in UNIT_SOURCES}
+COUNTS |= {"inverter": "inverters", "generator": "generators"} | {
+    kind.key: kind.table for kind in UNIT_SOURCES
+}
 # The settings that a repair may move: the part that they belong to, the words for a change, and their scale.
 SETTINGS = {
     "bus_voltage_v": ("bus_voltage_v", "a {:g} V bus in place of {:g} V", 1),
@@ -112,7 +114,7 @@ class Repair:
 
 def _units(design: Document, part: str) -> tuple[str | None, int]:
     """The product, and how many."""
-    return design[part], design[COUNTS[part]] if COUNTS[part] else int(bool(design[part]))
+    return design[part], design[COUNTS[part]]
 
 
 def _added(old: Document, new: Document) -> Iterator[Figures]:

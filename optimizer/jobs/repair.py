@@ -25,6 +25,7 @@ COUNTS: tuple[str, ...] = (
     "controller_strings",
 )
 COUNTS += ("controller_modules_in_series", "batteries", "battery_strings", "inverters")
+COUNTS += ("generators", "generators_at_once")
 SETTINGS = ("dispatch", "start_soc", "setpoint", "grid_reserve", "cables")
 ELECTRONICS = ("controller", "inverter")
 BATTERY = ("battery", "depth_of_discharge", "bus_voltage_v")

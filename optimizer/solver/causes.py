@@ -54,7 +54,7 @@ def _why_not_generator(offer: Offer) -> str:
         return " No generator is allowed or on offer."
     if offer.needs_bank:
         return ""
-    largest_kw = max(genset.generator.power_kw for genset in offer.gensets)
+    largest_kw = max(genset.together.power_kw for genset in offer.gensets)
     peak_kw = offer.case.demand.peak_kw
     return (
         " No generator carries the load alone within its rating and duty: "

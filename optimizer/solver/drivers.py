@@ -182,6 +182,7 @@ def _inverters(case: Case, design: Design, units: Inverters) -> Neighbours:
         if unit.bus_voltage_v == design.bus_voltage_v
         and not (array or unit.stacks or (unit.mppts and design.array))  # its inputs would need other strings
         and not any(supply_checks(case, unit, units.count))
+        and unit.rectifier == units.inverter.rectifier
         and unit.power_w < units.inverter.power_w
         and unit.price < units.inverter.price
         and unit.max_parallel >= units.count
@@ -198,12 +199,17 @@ def _generators(case: Case, design: Design, genset: Genset) -> Neighbours:
         needed = case.demand.ac.peak_kw or design.on_grid or (design.array and design.array.layout.built_in)
         kept = design.inverters if needed else None
         yield "No generator", replace(design, genset=None, inverters=kept, control=LOAD_FOLLOWING)
+    if left := genset.count - 1:
+        at_once = max(min(genset.at_once, left - case.requirements.spare_generator), 1)
+        yield "One generator fewer", replace(design, genset=replace(genset, count=left, at_once=at_once))
     own = genset.generator
     suited = (unit for unit in case.catalogue.generators if not any(generator_supply_checks(case, unit)))
     offered = case.not_excluded(suited)
     smaller = [unit for unit in offered if unit.power_kw < own.power_kw and unit.price < own.price]
     if other := max(smaller, key=lambda unit: (unit.power_kw, -unit.price), default=None):
-        changed = Genset(other, _wire(case, wiring.generator_run(case, other), genset.wire))
+        changed = replace(
+            genset, generator=other, wire=_wire(case, wiring.generator_run(case, other), genset.wire)
+        )
         yield f"The next smaller generator: {other.name}", replace(design, genset=changed)
 
 

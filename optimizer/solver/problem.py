@@ -10,6 +10,7 @@ from typing import Any
 from pvopt.errors import Fault, InputError, SolverError
 from pvopt.models.assemble import best_tilted
 from pvopt.models.case import Case
+from pvopt.models.control import most_generators
 from pvopt.models.design import Design
 from pvopt.models.records import DesignError
 from pvopt.models.settings import Model
@@ -36,9 +37,15 @@ TIED = 1e-6  # in money
 
 
 def check_model(case: Case, model: Model) -> None:
-    if model == "monthly" and (case.grid or any(kind.has_resource(case) for kind in UNIT_SOURCES)):
-        barred = " and no ".join(["grid", *(kind.flow for kind in UNIT_SOURCES)])
-        problem = f"A monthly balance cannot see outages or calms, so it takes no {barred}."
+    if model != "monthly":
+        return
+    designs = filter(None, [case.settings.pin, case.settings.design, *case.settings.designs.values()])
+    barred = ["grid"] * bool(case.grid) + [kind.flow for kind in UNIT_SOURCES if kind.has_resource(case)]
+    barred += ["second generator"] * (
+        max(most_generators(case), *(each.generators or 0 for each in designs)) > 1
+    )
+    if barred:
+        problem = f"A monthly balance cannot see single hours, so it takes no {' and no '.join(barred)}."
         raise InputError(Fault("model", problem, "Use the hourly model."))
 
 
@@ -219,6 +226,7 @@ def scope(problem: Problem, answer: Answer) -> dict[str, Any]:
         "least_band": min((round(stop - start, 9) for start, stop in pairs if stop), default=None),
         "load_following": any(control.stop is None for control in pairs),
         "grid_reserves": offer.reserves,
+        "most_generators": max((each.count for each in offer.gensets), default=0),
         **{f"most_{kind.table}": max(_numbers(offer, kind), default=0) for kind in UNIT_SOURCES},
         "timing_allowance": assumed,
         "loose_bounds": problem.has_loose_bounds,

@@ -6,8 +6,9 @@ from importlib import import_module
 import numpy as np
 
 from pvopt.models.case import Case
+from pvopt.models.control import most_generators
 from pvopt.models.operation import deficit, dispatch
-from pvopt.models.operation.hour import HOURLY
+from pvopt.models.operation.hour import DETAILED, HOURLY
 from pvopt.models.records import HOURS
 from pvopt.models.room import mild
 from pvopt.models.settings import Model
@@ -20,13 +21,14 @@ from pvopt.solver.search.neighbours import walk_down
 
 def warm_up_for(case: Case) -> None:
     """The simulator has a second loop, which only some cases need."""
-    _simulate_once(dispatch.conditions(case).hourly.shape[1])
+    _simulate_once(len(DETAILED) if most_generators(case) > 1 else dispatch.conditions(case).hourly.shape[1])
 
 
 @cache
 def _simulate_once(rows: int) -> None:
     year, plants = np.ones((1, HOURS)), np.ones((1, 1), dispatch.PLANT)
-    plants["other_profile"], under = 0, dispatch.Conditions(np.ones((1, rows, HOURS)), mild(365))
+    plants["other_profile"] = plants["set_kw"] = 0
+    under = dispatch.Conditions(np.ones((1, rows, HOURS)), mild(365))
     dispatch.simulate(plants, np.zeros(1, np.int64), year, under)
     dispatch.trace(plants[0], year, under)
 

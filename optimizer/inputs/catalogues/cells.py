@@ -167,7 +167,7 @@ def _voltages(cell: str) -> tuple[float, ...]:
 
 
 _PARSERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("indicative", "auto_start", "power_assist", "heated", "may_export"), _flag),
+    **dict.fromkeys(("indicative", "auto_start", "power_assist", "heated", "may_export", "rectifier"), _flag),
     "grid_tie_only": lambda cell: flag_in(cell) or is_grid_tie_only(cell),
     "phases": _phases,
     "awg": _gauge,

@@ -143,6 +143,11 @@ def _inverter(row: Draft) -> None:
         row.fill("bus_voltage_v", float(bus_v), "from the battery's range")
     if row.has("max_charge_a"):
         row.fill("charger_a", row["max_charge_a"], "= max_charge_a")
+    if "rectifier" in row.values.get("name", "").lower():
+        row.fill("rectifier", True, "from the product's name")
+    if row.values.get("rectifier") and row.has("power_w", "bus_voltage_v"):
+        row.fill("charger_a", row["power_w"] / (WORKING_VOLTAGE * row["bus_voltage_v"]), "from its power")
+        row.fill("min_generator_kw", 0.0, "= 0 for a rectifier")
     _all_in_one(row)
     if row.has("power_w"):
         row.fill("surge_w", SURGE_FACTOR * row["power_w"], f"= {SURGE_FACTOR} × power")

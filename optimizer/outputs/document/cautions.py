@@ -107,6 +107,8 @@ def _generator(evaluation: Evaluation, energy: Energy) -> Iterator[str]:
         often = "" if not starts else f", up to {counted(starts, 'time')} a year"
         hours = attended_hours(case)
         yield f"The generator cannot start itself: someone must start and stop it by hand, {hours}{often}."
+    if design.genset.at_once > 1 and not any(row.part == "synchroniser" for row in case.catalogue.protection):
+        yield "The generators need synchronising gear, which the catalogue does not price. Add its cost."
     if not design.inverters:
         return
     other_fuels = any(each.fuel != "propane" for each in case.catalogue.generators)
@@ -216,8 +218,9 @@ def _dc(case: Case, design: Design) -> Iterator[str]:
     if not (case.settings.pin.bus_voltage_v or (case.settings.design and case.settings.design.bus_voltage_v)):
         volts = design.bus_voltage_v
         yield f"The DC appliances must be made for {volts:g} V. If they are not, set pin.bus_voltage_v."
-    if design.inverters and (design.genset or design.on_grid) and not design.ac_wire:
-        yield f"All the load is DC: the {design.inverters.inverter.name} is there as a charger."
+    unit = design.inverters and design.inverters.inverter
+    if unit and not unit.rectifier and (design.genset or design.on_grid) and not design.ac_wire:
+        yield f"All the load is DC: the {unit.name} is there as a charger."
 
 
 def _owned(case: Case, design: Design) -> Iterator[str]:

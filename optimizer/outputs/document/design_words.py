@@ -35,10 +35,32 @@ def _source_line(kind: type[Units[Any]], units: str, result: Designed) -> tuple[
     return kind.flow.capitalize(), f"{units} of {rating} kW, {kind.siting.format(**siting)}"
 
 
+def generators(design: Document) -> str:
+    """Such as "Diesel 5kW" or "2 × Diesel 5kW"."""
+    count = design.get("generators", 1)
+    return f"{count} × " * (count > 1) + str(design["generator"])
+
+
+def teamwork(design: Document) -> str:
+    """How several sets work together. It is empty for one."""
+    count, at_once = design.get("generators", 1), design.get("generators_at_once") or 1
+    if at_once == 1:
+        return "they take turns" * (count > 1)
+    return "synchronised" + f", at most {at_once} at once" * (at_once < count)
+
+
+def inverter_word(details: Details) -> str:
+    return (
+        "Rectifier" if details.get("rectifier") else "All-in-one" if details.get("all_in_one") else "Inverter"
+    )
+
+
 def outline(design: Document) -> str:
     """Such as "6.6 kWp, 28.8 kWh, 3 kW generator"."""
     sizes = [("pv_kwp", "kWp"), ("battery_kwh", "kWh"), ("generator_kw", "kW generator")]
     parts = [f"{number(design[key])} {unit}" for key, unit in sizes if design[key]]
+    if (count := design.get("generators", 1)) > 1:
+        parts[-1] = f"{count} × {number(design['generator_kw'] / count)} kW generators"
     parts += [units for _, units in unit_sources(design)]
     return ", ".join(parts + ["the grid"] * bool(design.get("grid_mode")))
 
@@ -57,7 +79,7 @@ def products(design: Document) -> str:
     if design["generator"]:
         levels = [design.get("start_soc"), design["setpoint"]]
         parts.append(
-            design["generator"] + (f", run from {' to '.join(map(percent, levels))}" if all(levels) else "")
+            generators(design) + (f", run from {' to '.join(map(percent, levels))}" if all(levels) else "")
         )
     return "; ".join(parts)
 
@@ -90,10 +112,11 @@ def design_lines(result: Designed) -> list[tuple[str, str]]:
         lines.append(("Battery", f"{design['batteries']:,} × {design['battery']}, {wiring}: {size}, {depth}"))
     if design["inverter"]:
         units = f"{design['inverters']:,} × {design['inverter']}: {number(details['inverter_kw'])} kW"
-        lines.append(("All-in-one" if details.get("all_in_one") else "Inverter", units))
+        lines.append((inverter_word(details), units))
     if design["generator"]:
         rating = f"{number(design['generator_kw'])} kW, {details['fuel']}, {details['duty']} duty"
-        lines.append(("Generator", f"{design['generator']}: {rating}"))
+        rating += f"; {teamwork(design)}" * bool(teamwork(design))
+        lines.append(("Generator", f"{generators(design)}: {rating}"))
     if design.get("grid_mode"):
         lines.append(("Grid", _grid_use(design)))
     if "generator_start_soc" in details:
@@ -188,6 +211,9 @@ def _covers(proof: Document) -> str:
     if stops := proof["setpoints"]:
         levels = f"starts at {_span(proof['start_socs'])} % charge and stops at {_span(stops)} %"
         parts.append(f"a generator that {levels}, at least {number(100 * proof['least_band'])} points later")
+    parts += [
+        f"up to {most} generators of one model" for most in [proof.get("most_generators", 0)] if most > 1
+    ]
     parts += ["load following"] * proof["load_following"]
     if reserves := proof.get("grid_reserves"):
         parts.append(f"a reserve for outages of {_span(reserves)} %")

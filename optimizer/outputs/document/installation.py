@@ -27,6 +27,10 @@ def dial_in(evaluation: Evaluation) -> list[DialIn]:
         found += _generator_settings(plant.case, design, design.genset)
     if design.bank and design.grid_reserve is not None:
         found += _grid_settings(design.grid_reserve)
+    if design.genset:
+        found += _group_settings(plant, design.genset)
+    if design.inverters and design.inverters.inverter.rectifier:
+        found = [(where.replace("Inverter", "Rectifier"), setting, value) for where, setting, value in found]
     return [{"where": where, "setting": setting, "value": value} for where, setting, value in found]
 
 
@@ -86,10 +90,11 @@ def _ac_settings(plant: Plant, design: Design, units: Inverters) -> Iterator[Set
     export_kw = min(case.grid.max_export_kw, figures.surplus_kw) if case.grid else 0
     export = f"export at most {number(export_kw)} kW" if export_kw else "no export"
     if design.genset:
-        assist = "power assist on" if units.inverter.power_assist else "it has no power assist"
+        assist = "; power assist on" if units.inverter.power_assist else "; it has no power assist"
+        assist *= not units.inverter.rectifier
         both = f", for the grid and the generator alike; {export}" if shared else ""
         limit = _input_limit(case, units, grid_kw if shared else plant.generator_kw)
-        yield "Inverter", "AC input limit", f"{limit}{both}; {assist}"
+        yield "Inverter", "AC input limit", f"{limit}{both}{assist}"
     if design.on_grid and not shared:
         yield "Inverter", "Grid input limit", f"{_input_limit(case, units, grid_kw)}; {export}"
     if design.bank and (design.genset or design.on_grid):
@@ -111,6 +116,11 @@ def _grid_settings(reserve: float) -> Iterator[Setting]:
 def _generator_settings(case: Case, design: Design, genset: Genset) -> Iterator[Setting]:
     system, stop = case.system, design.control.stop
     how = "by the inverter's contact" if genset.generator.auto_start else f"by hand, {attended_hours(case)}"
+    how = (
+        how.replace("inverter", "rectifier")
+        if design.inverters and design.inverters.inverter.rectifier
+        else how
+    )
     how += ", only in outages" * design.on_grid
     yield "Generator", "Start", f"at {percent(design.start_soc)} charge, {how}"
     when = f"at {percent(stop)} charge" if stop else "once sun and bank can carry the load"
@@ -118,6 +128,18 @@ def _generator_settings(case: Case, design: Design, genset: Genset) -> Iterator[
     yield "Generator", "Least run time", counted(system.min_run_hours, "hour")
     if system.quiet_hours:
         yield "Generator", "Quiet hours", system.quiet_hours
+
+
+def _group_settings(plant: Plant, genset: Genset) -> Iterator[Setting]:
+    if genset.at_once > 1:
+        each = f"each carries {number(plant.generator.high.set_kw)} kW"
+        yield (
+            "Generators",
+            "Start another set",
+            f"once {each}, up to {genset.at_once}; they share the load equally",
+        )
+    if genset.count > 1:
+        yield "Generators", "First to start", "the one with the fewest run-hours"
 
 
 def attended_hours(case: Case) -> str:

@@ -138,6 +138,12 @@ def _any_code(case: Case, design: Design) -> Items:
             "Generator",
             "A place outdoors for it and its exhaust, safe storage for its fuel, and a means to stop it.",
         )
+    if design.genset and design.genset.count > 1:
+        yield (
+            "Generator panel",
+            "A panel that joins the sets' leads, with a busbar for all that may run at once. It must stand "
+            "beside what it feeds, since no cable is listed beyond it.",
+        )
     if design.on_grid:
         yield (
             "The utility",

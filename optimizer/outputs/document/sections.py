@@ -41,7 +41,7 @@ from pvopt.outputs.document.not_designed import not_designed
 from pvopt.outputs.document.strings import string_inputs, unused_owned
 
 COUNTS = ["modules", "modules_in_series", "strings", "controllers", "existing_modules", "mount_units"]
-COUNTS += ["batteries", "battery_strings", "inverters", *(kind.table for kind in UNIT_SOURCES)]
+COUNTS += ["batteries", "battery_strings", "inverters", "generators", *(kind.table for kind in UNIT_SOURCES)]
 
 
 def sections(evaluation: Evaluation) -> Sections:
@@ -111,6 +111,7 @@ def _details(evaluation: Evaluation) -> Details:
             "battery_room": room_needs(case, bank.battery),
             "inverter_kw": plant.inverters.high.inverter_kw,
             "all_in_one": bool(design.inverters and design.inverters.inverter.mppts),
+            "rectifier": bool(design.inverters and design.inverters.inverter.rectifier),
         }
     if genset := design.genset:
         generator, site_kw = genset.generator, plant.generator.high.site_kw
@@ -272,16 +273,11 @@ def _worst_year(evaluation: Evaluation, operation: HourlyOperation) -> WorstYear
     totals = totals[: case.demand.costed]  # the load as it is expected, without the margin
     shares = totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh[: len(totals)]
     stage = int(np.lexsort((totals[:, dispatch.GENERATOR_KWH], shares))[-1])
-    hours = operation.hours(stage)
+    hours = operation.hours(stage, with_run_hours=True)
     unmet, generator = (hours[name].reshape(-1, HOURS) for name in ("unmet_kw", "generator_kw"))
     lowest = hours["state_of_charge"].reshape(-1, HOURS).min(axis=1)
     worst = int(np.lexsort((-lowest, generator.sum(axis=1), unmet.sum(axis=1)))[-1])
-    in_parts = case.grid and case.grid.has_part_hours
-    run_hours = (
-        operation.run_hours(stage).reshape(-1, HOURS)[worst].sum()
-        if in_parts
-        else np.count_nonzero(generator[worst])
-    )
+    run_hours = hours["run_hours"].reshape(-1, HOURS)[worst].sum()
     return {
         "project_year": int(case.demand.stage_years[stage]),
         "weather_year": case.weather.year_labels[worst],
@@ -336,7 +332,7 @@ def _generator_only(evaluation: Evaluation) -> GeneratorOnly | None:
     flows = alone.flows
     cost = flows.lifecycle_cost
     return {
-        "generator": design.genset.generator.name,
+        "generator": f"{design.genset.count} × " * (design.genset.count > 1) + design.genset.generator.name,
         "initial_cost": flows.initial_cost,
         "lifecycle_cost": cost,
         "lcoe": cost / flows.present_kwh,

@@ -13,7 +13,7 @@ from pvopt.models.quote_settings import QuoteSettings
 from pvopt.models.records import MONTH_NAMES, monthly_sums
 from pvopt.models.result import Run
 from pvopt.models.sources import UNIT_SOURCES
-from pvopt.outputs.document.design_words import facing, source_kw, unit_sources
+from pvopt.outputs.document.design_words import facing, generators, source_kw, unit_sources
 from pvopt.outputs.document.words import SOURCES, exact, listed, number, setting
 from pvopt.outputs.quote import service
 from pvopt.outputs.report.plot import Scale
@@ -84,7 +84,8 @@ def _parts(run: Run) -> Iterator[tuple[str, str]]:
     if design["inverter"]:
         job = f"makes mains power from the battery, up to {service.watts(details['inverter_kw'])}"
         job = job if service.has_mains(run) else "charges the battery"
-        yield "Inverter", f"{design['inverters']:,} × {design['inverter']}. It {job}."
+        what = "Rectifier" if details.get("rectifier") else "Inverter"
+        yield what, f"{design['inverters']:,} × {design['inverter']}. It {job}."
     if design["controller"]:
         yield (
             "Solar charger",
@@ -93,7 +94,7 @@ def _parts(run: Run) -> Iterator[tuple[str, str]]:
     if design["generator"]:
         yield (
             "Generator",
-            f"{design['generator']}: {number(design['generator_kw'])} kW, on {details['fuel']}.",
+            f"{generators(design)}: {number(design['generator_kw'])} kW, on {details['fuel']}.",
         )
     owned: dict[str, float] = defaultdict(float)
     for row in (row for row in run["bill"] if row["note"] == "already owned"):

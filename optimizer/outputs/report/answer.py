@@ -53,7 +53,9 @@ def system_sentence(design: DesignSection, details: Details, inputs: Inputs) -> 
     if design["battery"]:
         parts.append(f"{number(design['battery_kwh'])} kWh of {details['chemistry']} battery")
     if design["generator"]:
-        parts.append(f"a {details['fuel']} generator of {number(design['generator_kw'])} kW")
+        count = design.get("generators", 1)
+        sets = f"a {details['fuel']} generator" if count == 1 else f"{count} {details['fuel']} generators"
+        parts.append(f"{sets} of {number(design['generator_kw'] / count)} kW")
     parts += ["the grid"] * bool(design.get("grid_mode"))
     text = f"{listed(parts)}, for a load of {number(inputs['load_kwh'] / 365)} kWh a day."
     if essential := inputs.get("essential"):

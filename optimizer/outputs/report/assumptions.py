@@ -49,6 +49,8 @@ LABELS = {
     "dc": "All DC",
     "min_pv_cable_mm2": "String cable, at least",
     "max_controllers": "Controllers, at most",
+    "max_generators": "Generators, at most",
+    "spare_generator": "One generator in reserve",
     "max_array_oversize": "Array over controller, at most",
     "load_following": "Load following offered",
     "setpoints": "Cycle charging offered, up to",

@@ -3,7 +3,15 @@
 from typing import NamedTuple
 
 from pvopt.models.result import CableRow, DesignSection, Details, Device, Run
-from pvopt.outputs.document.design_words import source_kw, string_groups, stringing, unit_sources
+from pvopt.outputs.document.design_words import (
+    generators,
+    inverter_word,
+    source_kw,
+    string_groups,
+    stringing,
+    teamwork,
+    unit_sources,
+)
 from pvopt.outputs.document.tables import protection, run_length
 from pvopt.outputs.document.words import UNIT_FLOWS, backed_up, counted, exact, number, percent
 
@@ -135,11 +143,13 @@ def _parts(result: Run) -> dict[str, list[str]]:
         bank = f"{design['batteries']} × {design['battery']}"
         found["battery"] = [f"Battery, {number(design['battery_kwh'])} kWh", bank, strings]
     if design["inverter"]:
-        what = "All-in-one" if details.get("all_in_one") else "Inverter" if "load" in found else "Charger"
+        what = inverter_word(details)
+        what = "Charger" if what == "Inverter" and "load" not in found else what
         title = f"{what}{'s' * (design['inverters'] > 1)}, {number(details['inverter_kw'])} kW"
         found["inverter"] = [title, f"{design['inverters']} × {design['inverter']}"]
     if design["generator"]:
-        found["generator"] = [f"Generator, {number(design['generator_kw'])} kW", design["generator"]]
+        title = f"Generator{'s' * bool(teamwork(design))}, {number(design['generator_kw'])} kW"
+        found["generator"] = [title, generators(design), *filter(None, [teamwork(design)])]
     return found
 
 

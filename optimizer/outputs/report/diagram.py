@@ -98,7 +98,7 @@ class Diagram:
         found = self.branches
         if not found.to_changeover:
             return _row(drawing, chain, INVERTER_X)
-        x = _places(chain)[[node.symbol for node in chain].index("changeover")] - 13
+        x = max(x for node, x in zip(chain, _places(chain), strict=True) if node.symbol == "changeover") - 13
         above, y = _row(drawing, found.to_changeover, x), _row(drawing, chain, INVERTER_X)
         drawing.wires.append(f"M{x} {above}V{y - 16}")
         return y
@@ -214,7 +214,7 @@ def _branch(drawing: Drawing, chain: Chain, end_x: float, to_changeover: Sequenc
     other = hung(list(to_changeover)) if to_changeover else 0
     joint = hung(chain)
     if other:
-        switch = next(each for each in drawing.symbols if each.kind == "changeover")
+        switch = next(each for each in drawing.symbols[::-1] if each.kind == "changeover")
         drawing.wires.append(f"M{CHAIN_X} {other}h32V{switch.y - 13}h-16")
     drawing.wires.append(f"M{CHAIN_X} {joint}H{end_x}")
     return joint

@@ -20,6 +20,7 @@ PARTS = [
     "Battery",
     "Inverter",
     "All-in-one",
+    "Rectifier",
     "Controller",
 ]
 PARTS += ["Generator", "Grid"]

@@ -177,7 +177,8 @@ class Candidates:
 
     def add_generator(self, genset: Genset, kept: bool = True) -> None:
         row = parts.generator_row(self.pricing, genset)
-        _add(self.generators, genset.generator.name, GeneratorOption(genset, row, kept))
+        sets = f"{genset.at_once} of {genset.count} x " * (genset.count > 1)
+        _add(self.generators, sets + genset.generator.name, GeneratorOption(genset, row, kept))
 
 
 def _add(options: dict[str, Option], words: str, option: Option) -> str:

@@ -102,8 +102,10 @@ class _Presolve(BranchAndBound):
 def _ample(offer: Offer) -> list[Genset]:
     """The cheapest generator that carries any hour by itself, if there is one."""
     case = offer.case
-    found = [each for each in offer.gensets if is_ample(case, each.generator) and each.generator.auto_start]
-    return sorted(found, key=lambda each: (-DUTIES[each.generator.duty].max_hours, each.generator.price))[:1]
+    found = [each for each in offer.gensets if is_ample(case, each.together) and each.generator.auto_start]
+    return sorted(
+        found, key=lambda each: (-DUTIES[each.generator.duty].max_hours, each.count * each.generator.price)
+    )[:1]
 
 
 def _add_options(candidates: Candidates, boxes: Boxes) -> None:

@@ -14,7 +14,7 @@ from pvopt.models.assemble import DC_BUSES_V
 from pvopt.models.case import Case
 from pvopt.models.check import all_hold
 from pvopt.models.columns import Column
-from pvopt.models.control import controls, reserves, stays_on_grid
+from pvopt.models.control import controls, gensets, reserves, stays_on_grid
 from pvopt.models.design import GRID_FIRST, Bank, Control, DcFeed, Design, Feed, Genset, Inverters
 from pvopt.models.equipment import battery
 from pvopt.models.equipment.cables import Run, Wire, Wires, adequate
@@ -92,7 +92,8 @@ class Offer:
         self.modules = self._open(catalogue.modules, pin.module)
         self.batteries = self._open(catalogue.batteries, pin.battery)
         self.controllers = [] if bars_controllers(pin) else self._open(catalogue.controllers, pin.controller)
-        self.inverters = self._open(catalogue.inverters, NONE if pin.inverters == 0 else pin.inverter)
+        inverters = self._open(catalogue.inverters, NONE if pin.inverters == 0 else pin.inverter)
+        self.inverters = practice.usual_inverters(case, inverters)
         generators = self._open(catalogue.generators, NONE if wanted.generator == "none" else pin.generator)
         self.generators = [each for each in generators if not any(generator_supply_checks(case, each))]
         mounts = self._open(catalogue.mounts if pin.mount else case.mounts, pin.mount)
@@ -112,7 +113,7 @@ class Offer:
         self.needs_grid, self.reserves = stays_on_grid(case, pin), reserves(case, pin)
         self.needs_bank |= any(kind.is_asked_for(pin) for kind in UNIT_SOURCES)
         self.needs_bank |= pin.grid_mode == "solar_first" or pin.grid_reserve is not None
-        self.needs_generator = wanted.generator == "required" or pin.generator not in (None, NONE)
+        self.needs_generator = wanted.generator == "required" or self._pinned(("generator", "generators"))[0]
 
     def _open(self, products: Iterable[P], pinned: str | None) -> list[P]:
         if pinned is not None:
@@ -151,7 +152,8 @@ class Offer:
     @cached_property
     def gensets(self) -> list[Genset]:
         runs = ((unit, wiring.generator_run(self.case, unit)) for unit in self.generators)
-        return [Genset(unit, wire) for unit, run in runs for wire in self.wires("generator", run)]
+        leads = ((unit, wire) for unit, run in runs for wire in self.wires("generator", run))
+        return [each for unit, lead in leads for each in gensets(self.case, self.pin, unit, lead)]
 
     @cached_property
     def strings(self) -> list[Bank]:
@@ -166,7 +168,7 @@ class Offer:
     def controls(self) -> list[dict[float, list[Control]]]:
         """For each of `gensets`, by the bank's minimum state of charge."""
         levels = sorted({string.min_soc for string in self.strings})
-        case, generators = self.case, (each.generator for each in self.gensets)
+        case, generators = self.case, (each.together for each in self.gensets)
         return [{level: controls(case, self.pin, level, unit) for level in levels} for unit in generators]
 
     @cached_property

@@ -10,7 +10,6 @@ from pvopt.models import control, figures, pieces, room, wiring
 from pvopt.models.check import all_hold
 from pvopt.models.columns import Column, Columns
 from pvopt.models.design import Bank, Feed, Genset, Inverters
-from pvopt.models.equipment.generator import DUTIES
 from pvopt.models.equipment.products import Product
 from pvopt.models.figures import BankFigures, GeneratorFigures, InverterFigures
 from pvopt.models.operation.plant import sources_kw
@@ -48,7 +47,7 @@ class GeneratorTable(GeneratorFigures, Priced):
     fuel_per_hour: Column  # the fuel line, in today's money
     fuel_per_kwh: Column
     service_per_hour: Column
-    max_hours: Column
+    max_hours: Column  # here, as everywhere, the hours of all the sets are added up
 
 
 NO_GENERATOR = GeneratorTable.zeros(price=FREE, wear=Wear(0.0, 1.0, 1.0, 0.0))
@@ -163,19 +162,19 @@ def _string_wear(pricing: Pricing, string: Bank) -> Wear:
 
 
 def generator_row(pricing: Pricing, genset: Genset) -> GeneratorTable:
-    case, generator = pricing.case, genset.generator
+    case, generator, count = pricing.case, genset.generator, genset.count
     price_per_l = case.timeline.price_per_l(generator.fuel)
     return GeneratorTable(
-        price=pricing.price(generator, 1)
-        + pricing.wire_price(wiring.generator_run(case, generator), genset.wire)
-        + pricing.pieces_price(pieces.of_generator(case, generator)),
-        wear=_wear(pricing, generator, 1, generator.life_hours),
+        price=pricing.price(generator, count)
+        + pricing.wire_price(wiring.generator_run(case, generator), genset.wire, count)
+        + pricing.pieces_price(pieces.of_generators(case, genset)),
+        wear=_wear(pricing, generator, count, count * generator.life_hours),
         fuel_per_hour=price_per_l * generator.no_load_l_per_h,
         fuel_per_kwh=price_per_l * generator.fuel_l_per_kwh,
         service_per_hour=generator.service_per_hour,
-        max_hours=DUTIES[generator.duty].max_hours,
+        max_hours=control.most_run_hours(case, genset),
         start_cost=control.start_cost(case, generator),
-        **vars(figures.generator_figures(case, generator)),
+        **vars(figures.generator_figures(case, generator, genset.at_once)),
     )
 
 

@@ -23,7 +23,7 @@ CUT_GAIN = 1e-3  # a cut is worth adding where it raises a deficit by this share
 
 
 class RunHour(NamedTuple):
-    """The most of the deficit that a generator makes good in an hour."""
+    """The most of the deficit that one set makes good in an hour."""
 
     direct_kw: Column  # by carrying the load
     charging_kw: Column  # what it can give beyond that
@@ -79,7 +79,8 @@ class CutBounds:
         bought_kwh = (np.maximum(whole - excused, 0) * efficiency - kwh) * has_grid
         charger_kw = np.minimum(inverters.high.charger_kw, boxes.charge_kw)
         round_trip = boxes.bank.high.round_trip
-        run = RunHour.of(boxes.generator_kw, peak_kw, charger_kw, inverters.high.efficiency, round_trip)
+        set_kw = np.minimum(boxes.generator.high.set_kw, inverters.high.input_kw)
+        run = RunHour.of(set_kw, peak_kw, charger_kw, inverters.high.efficiency, round_trip)
         hours = kwh / np.maximum(run.useful_kw, dispatch.TINY)
         unmet_kwh = np.maximum(deficit - idle_kw * self.dark_hours, 0) * (~has_generator / bus_factor)
         drawn_kwh = self.pricing.mean @ np.maximum(without_bank - np.maximum(whole, excused), 0)
@@ -137,7 +138,9 @@ class CutBounds:
         return weak | (least.charger_kw < self._dc_kw * most.dc_factor + idle_kw)
 
     def beyond_limits(self, boxes: Boxes, hours: Floats, fossil_fraction: Floats) -> np.ndarray:
-        most_hours = TOLERANCE * np.minimum(boxes.generator.high.max_hours, HOURS)
+        most_hours = TOLERANCE * np.minimum(
+            boxes.generator.high.max_hours, HOURS * boxes.generator.high.at_once
+        )
         return ((hours > most_hours) | (fossil_fraction > self.fossil_fraction + ROUNDING)).any(axis=0)
 
     def generator_spending(self, boxes: Boxes, hours: Floats, kwh: Floats) -> Floats:

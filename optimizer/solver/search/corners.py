@@ -128,7 +128,8 @@ class CornerBounds:
         """What is spent in each stage, and the whole with wear and lost earnings."""
         bounds, pricing, use = self.cut_bounds, self.pricing, self._less_timing(boxes, totals)
         spent = bounds.generator_spending(boxes, use[dispatch.RUN_HOURS], use[dispatch.GENERATOR_KWH])
-        spent += boxes.generator.low.start_cost * pricing.per_money[:, None] * use[dispatch.STARTS]
+        starts = use[dispatch.STARTS] + totals[dispatch.MORE_STARTS] * boxes.exact  # those are not monotone
+        spent += boxes.generator.low.start_cost * pricing.per_money[:, None] * starts
         spent += self._grid_cost(boxes, totals)
         wear = bounds.generator_wear(boxes, use[dispatch.RUN_HOURS], boxes.exact)
         wear += self._battery_wear(boxes, totals, use)
@@ -171,7 +172,7 @@ class CornerBounds:
         fossil = shares[dispatch.WORST_FOSSIL_SHARE]
         np.minimum(fossil, TIMING_ALLOWANCE, out=fossil, where=boxes.has_grid)
         use = totals * (1 - np.minimum(shares, 1))
-        use[dispatch.WORST_HOURS] -= spared  # runs last whole hours
+        use[dispatch.WORST_HOURS] -= spared * boxes.generator.high.at_once  # runs last whole hours
         if (wanted_kwh := self.cut_bounds.nonessential_kwh).any():  # nor does what those loads buy
             bought_kwh = (
                 wanted_kwh - totals[dispatch.SUN_FED_KWH] - self._timing_kwh(boxes, totals) * open_hybrid

@@ -17,7 +17,7 @@ const parts = () => [
   ["controller", "controllers", "controllers", true],
   ["battery", "batteries", "batteries", true],
   ["inverter", "inverters", "inverters"],
-  ["generator", "generators", null, true],
+  ["generator", "generators", "generators", true],
   ...app.start.sourceParts,
 ];
 

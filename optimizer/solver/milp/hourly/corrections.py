@@ -76,7 +76,7 @@ def _as_controlled(rounds: Rounds, bank: Bank) -> None:
     banks = candidates.banks.values()
     most_kwh = max(float(each.figures.delivered_kwh.max()) * each.strings[-1] for each in banks)
     for name, option in candidates.generators.items():
-        offered = controls(case, case.settings.pin, bank.min_soc, option.genset.generator)
+        offered = controls(case, case.settings.pin, bank.min_soc, option.genset.together)
         starts = sorted({control.start for control in offered})
         start, stop = next(each for each in offered if each.start == starts[(len(starts) - 1) // 2])
         share = (1 - (start + (stop or start)) / 2) / bank.depth_of_discharge

@@ -96,7 +96,7 @@ class RunningCostRows:
 
         @b.Constraint(sets, stages)
         def duty_hours(b: Any, g: str, stage: int) -> Any:
-            return b.hours[g, stage] <= min(rows[g].max_hours, HOURS) * chosen[g]
+            return b.hours[g, stage] <= min(rows[g].max_hours, HOURS * rows[g].at_once) * chosen[g]
 
         @b.Expression(stages)
         def fossil_kwh(b: Any, stage: int) -> Any:
@@ -127,9 +127,7 @@ class RunningCostRows:
         banks = self.candidates.banks.values()
         charger_kw = min(most.charger_kw, max(each.figures.charge_kw * each.strings[-1] for each in banks))
         path = self.peak_kw, charger_kw, most.efficiency, max(each.figures.round_trip for each in banks)
-        runs = {
-            g: RunHour.of(min(row.charging_kw, most.input_kw), *path) for g, row in self.generators.items()
-        }
+        runs = {g: RunHour.of(min(row.set_kw, most.input_kw), *path) for g, row in self.generators.items()}
 
         @b.Constraint(sets, stages)
         def run_hours(b: Any, g: str, stage: int) -> Any:
