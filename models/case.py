@@ -13,12 +13,12 @@ from pvopt.models.equipment.fittings import FittingPrices
 from pvopt.models.equipment.products import Cable, Catalogue, Mount, P, matches
 from pvopt.models.grid import Supply, supply
 from pvopt.models.loads.demand import Demand
-from pvopt.models.loads.load import Load
+from pvopt.models.loads.load import Load, before_loss
 from pvopt.models.records import Floats
 from pvopt.models.settings import ITEMISED_INSTALLATION, Economics, Requirements, Settings, System
 from pvopt.models.sun.site import Weather
 from pvopt.models.sun.yields import Sun
-from pvopt.models.timeline import Timeline
+from pvopt.models.timeline import Network, Timeline
 
 Value = TypeVar("Value")
 
@@ -74,11 +74,18 @@ class Case:
 
     @cached_property
     def demand(self) -> Demand:
-        return Demand(self.load, self.economics.years, self.requirements.load_margin)
+        wanted = self.requirements
+        return Demand(self.plant_load, self.economics.years, wanted.load_margin, wanted.design_year)
+
+    @cached_property
+    def plant_load(self) -> Load:
+        """With what a mini-grid's network loses."""
+        minigrid = self.settings.minigrid
+        return before_loss(self.load, minigrid.network_loss_fraction) if minigrid else self.load
 
     @cached_property
     def timeline(self) -> Timeline:
-        return Timeline(self.economics)
+        return Timeline(self.economics, Network.of(self.settings))
 
     @cached_property
     def grid(self) -> Supply | None:
@@ -139,6 +146,11 @@ def tweaked(case: Case, table: str, **values: Any) -> Case:
     """With other values, known to be sound, in a table that no file depends on."""
     changed = getattr(case.settings, table).model_copy(update=values)
     return replace(case, settings=case.settings.model_copy(update={table: changed}))
+
+
+def unsubsidised(case: Case) -> Case:
+    found = tweaked(case, "economics", subsidy_fraction=0)
+    return tweaked(found, "minigrid", grant_per_connection=0) if case.settings.minigrid else found
 
 
 def per_case(function: Callable[[Case], Value]) -> Callable[[Case], Value]:

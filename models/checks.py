@@ -20,8 +20,8 @@ FIRST += ["autonomy", "depth_of_discharge"]
 
 
 def checks(operation: Operation, cables: list[Cabling], initial_cost: float) -> list[Check]:
-    """Each figure is the worst of the project's life and of the weather years."""
-    case, design, totals = operation.case, operation.design, operation.totals
+    """Each figure is the worst of the weather years, and of the project's life up to its design year."""
+    case, design, totals = operation.case, operation.design, _required(operation)
     array, units = design.array, design.inverters
     found = [*_service(case, design, totals), *limits.budget_checks(case, initial_cost)]
     found += limits.array_size_checks(case, *((array.kwp, array.area_m2) if array else (0, 0)))
@@ -47,6 +47,11 @@ def checks(operation: Operation, cables: list[Cabling], initial_cost: float) -> 
     return sorted(found, key=lambda check: FIRST.index(check.name) if check.name in FIRST else len(FIRST))
 
 
+def _required(operation: Operation) -> Floats:
+    """The totals, with nothing in the stages after the design year."""
+    return operation.totals * operation.case.demand.required[:, None]
+
+
 def _unmet(name: str, case: Case, kwh_by_stage: Floats) -> Check:
     share = kwh_by_stage / case.demand.kwh.clip(min=dispatch.TINY)
     return Check(name, float(share.max()), "<=", case.requirements.max_unmet_fraction, "share")
@@ -66,7 +71,7 @@ def _service(case: Case, design: Design, totals: Floats) -> Iterator[Check]:
 
 def _generator(operation: Operation, genset: Genset) -> Iterator[Check]:
     generator = genset.generator
-    demand, worst = operation.case.demand, operation.totals.max(axis=0).tolist()
+    demand, worst = operation.case.demand, _required(operation).max(axis=0).tolist()
     max_hours, site_kw = (
         control.most_run_hours(operation.case, genset),
         operation.plant.generator.high.site_kw,

@@ -91,8 +91,12 @@ class Evaluation:
         return demand.yearly(grid.nonessential_kw @ weights) - self.yearly(sun_fed)
 
     @property
+    def yearly_unmet_kwh(self) -> Floats:
+        return self.yearly(dispatch.UNMET_KWH)
+
+    @property
     def yearly_served_kwh(self) -> Floats:
-        essential_kwh = np.maximum(self.case.demand.yearly_kwh - self.yearly(dispatch.UNMET_KWH), 0)
+        essential_kwh = np.maximum(self.case.demand.yearly_kwh - self.yearly_unmet_kwh, 0)
         return (
             essential_kwh
             + self._nonessential_bought(dispatch.SUN_FED_KWH)

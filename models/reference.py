@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pvopt.models import wiring
-from pvopt.models.case import Case, per_case
+from pvopt.models.case import Case, per_case, unsubsidised
 from pvopt.models.control import barred_hours, gensets, site_kw
 from pvopt.models.design import GRID_FIRST, Design, Genset
 from pvopt.models.equipment.generator import GASES_PER_LITRE, Gases, fuel_l
@@ -102,9 +102,9 @@ def plain(case: Case) -> Case:
         **{kind.flow: None for kind in UNIT_SOURCES},
         "design": None,
         "designs": {},
-        "economics": case.economics.model_copy(update={"subsidy_fraction": 0}),
+        "economics": case.economics,
     }
-    return replace(case, settings=case.settings.model_copy(update=changes))
+    return unsubsidised(replace(case, settings=case.settings.model_copy(update=changes)))
 
 
 def emitted(run: Evaluation) -> Gases:

@@ -301,6 +301,27 @@ class GridSection(TypedDict):
     fuel_l_today: float
 
 
+class GrowthSection(TypedDict):
+    design_year: int
+    load_factor: float  # the load that sized the design, over the first year's
+    first_short_year: int | None  # in which any requirement fails
+    first_failures: list[str]
+    first_dark_year: int | None  # in which too much load goes unmet
+    last_year_unmet_fraction: float
+
+
+class MinigridSection(TypedDict):
+    connections: int | None
+    cost_per_connection: float | None
+    sold_kwh: float  # in the first year
+    cost_reflective_tariff: float | None
+    grant_needed_per_connection: float | None
+    loan: float
+    equity: float
+    least_dscr: float | None
+    equity_irr: float | None
+
+
 class CheckRow(TypedDict):
     name: str
     value: float
@@ -446,6 +467,8 @@ class Sections(Designed):
     cash_flows: list[Figures]
     emissions: dict[str, dict[str, float] | None]
     grid: GridSection | None
+    growth: NotRequired[GrowthSection | None]
+    minigrid: NotRequired[MinigridSection | None]
     generator_only: GeneratorOnly | None
     ok: bool
     replay: NotRequired[Replay]

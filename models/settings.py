@@ -29,6 +29,7 @@ def given(name: str | None) -> str | None:
 
 
 class Requirements(Record):
+    design_year: Annotated[Count, Field(le=60)] | None = None  # the last in which they must hold
     autonomy_days: Annotated[float, Field(ge=0, le=60)] = 0
     load_margin: Share = 0  # the requirements hold with this much more load
     max_depth_of_discharge: PositiveShare = 0.8
@@ -55,6 +56,24 @@ class Grid(Tariff):
     share: Share = 0.5  # of the load, in a mixed supply
 
 
+class Loan(Record):
+    fraction: PositiveShare  # of the initial cost after grants
+    rate: Annotated[float, Field(ge=0, lt=1)]  # nominal
+    years: Count  # with those of grace
+    grace_years: Whole = 0  # in which only interest is paid
+
+
+class Minigrid(Record):
+    """The network and its customers."""
+
+    connections: Count | None = None  # default: those of load.customers
+    connection_cost: Money = 0  # for each: its drop line, its meter and its wiring
+    network_cost: Money = 0
+    network_loss_fraction: Annotated[float, Field(ge=0, le=0.5)] = 0  # of what the plant sends out
+    grant_per_connection: Money = 0
+    collection_rate: PositiveShare = 1  # of what is billed
+
+
 class Economics(Record):
     years: Annotated[int, Field(ge=1, le=60)] = 20
     discount_rate: Rate = 0.08  # nominal
@@ -79,6 +98,7 @@ class Economics(Record):
     spent_today_per_year: Money | None = None  # on fuel and the grid; it takes the place of `reference`
     reference: Literal["no_pv", "generator", "grid", "mix"] = "no_pv"
     grid: Grid | None = None
+    loan: Loan | None = None
 
 
 class System(Record):
@@ -200,6 +220,7 @@ class Settings(Record):
     system: System = System()
     grid: GridSettings | None = None
     wind: WindSettings | None = None
+    minigrid: Minigrid | None = None
     catalogue: CatalogueSettings = CatalogueSettings()
     pin: DesignSettings = DesignSettings()
     exclude: tuple[str, ...] = ()  # product names, patterns with *, chemistries, kinds of mount or controller
@@ -208,6 +229,12 @@ class Settings(Record):
     quote: QuoteSettings | None = None
     design: DesignSettings | None = None
     designs: dict[str, DesignSettings] = Field(default_factory=dict)  # more, by name, for `compare`
+
+    @property
+    def connections(self) -> int:
+        """0 where the case is no mini-grid."""
+        customers = round(self.load.multiplier * sum(self.load.customers or ()))
+        return self.minigrid.connections or customers if self.minigrid else 0
 
     @property
     def tables(self) -> set[str]:

@@ -4,22 +4,47 @@ Year 0 is the purchase. Every later sum falls at the end of its year.
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pvopt.models.equipment.products import Fuel
 from pvopt.models.records import Floats
-from pvopt.models.settings import Economics
+from pvopt.models.settings import Economics, Settings
 
 
 def capm_rate(risk_free_rate: float, beta: float, market_premium: float) -> float:
     return risk_free_rate + beta * market_premium
 
 
+class Network(NamedTuple):
+    """A mini-grid's, in today's money. Any other case has the defaults."""
+
+    connections: int = 0
+    outlay: float = 0  # on the lines and the connections
+    grant: float = 0
+    loss_fraction: float = 0
+    paid_share: float = 1  # of what the plant sends out, the part that is sold and paid for
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Network":
+        if not (given := settings.minigrid):
+            return cls()
+        count, loss = settings.connections, given.network_loss_fraction
+        outlay = given.network_cost + count * given.connection_cost
+        return cls(
+            count, outlay, count * given.grant_per_connection, loss, (1 - loss) * given.collection_rate
+        )
+
+
 class Timeline:
     """Factors for years 0 to N."""
 
-    def __init__(self, economics: Economics) -> None:
+    def __init__(self, economics: Economics, network: Network | None = None) -> None:
+        self.network = network = network or Network()
+        self.fixed_outlay = economics.fixed_cost + network.outlay  # whatever the design
+        # A tariff is earned only on what is sold. Any other value is for each kWh that is served.
+        self.earning_share = 1 if economics.tariff is None else network.paid_share
         self.economics = economics
         self.years = economics.years
         capm = economics.capm

@@ -61,7 +61,7 @@ class Brief:
         self.case, self.settings, self.pin = case, case.settings.baseline, case.settings.pin
         self.mount_kinds = mount_kinds
         self.days = case.requirements.autonomy_days or DEFAULT_AUTONOMY_DAYS
-        self.hourly_wh = 1000 * mean_days(case.demand.hourly_kw[np.argmax(case.demand.kwh)])
+        self.hourly_wh = 1000 * mean_days(case.demand.hourly_kw[case.demand.heaviest])
         self.daily_wh: Floats = self.hourly_wh.sum(axis=1)
         self.daytime_wh: Floats = self.hourly_wh[:, DAY_HOURS].sum(axis=1)
         self.peak_w, self.on_grid = 1000 * case.demand.peak_kw, bool(reserves(case, self.pin))

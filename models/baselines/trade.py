@@ -43,7 +43,7 @@ def usable_wh(daily_wh: float, days: float, factors: TradeSettings = GUIDE) -> f
 
 def _longest_outage_wh(case: Case) -> float:
     assert case.grid
-    used_kwh = np.append(0, np.cumsum(case.demand.hourly_kw[np.argmax(case.demand.kwh)]))
+    used_kwh = np.append(0, np.cumsum(case.demand.hourly_kw[case.demand.heaviest]))
     spans = np.reshape([(start, start + hours) for start, hours in outages(case.grid.on)], (-1, 2))
     return 1000 * float(np.diff(np.interp(spans, np.arange(len(used_kwh)), used_kwh)).max(initial=0))
 

@@ -29,30 +29,40 @@ class Demand:
     The first stage has a new battery and the last a worn-out one, so requirements that hold in every stage
     hold in the worst year. With a margin, the hardest stages come again with that much more load, after the
     `costed` ones, and weigh nothing in any year. The peak and the design day have the margin too.
+
+    Stages after the design year count only for the money. The design year then comes again in the same way,
+    with a worn-out battery.
     """
 
-    def __init__(self, load: Load, years: int, margin: float = 0) -> None:
+    def __init__(self, load: Load, years: int, margin: float = 0, design_year: int | None = None) -> None:
         yearly_kw = [load.year_kw(year) for year in range(1, years + 1)]
         self.yearly_kwh = np.array([kw.sum() for kw in yearly_kw])
         peaks_kw = np.array([kw.max() for kw in yearly_kw])
-        costed = _stage_years(self.yearly_kwh, peaks_kw)
-        hardest = _hardest_years(self.yearly_kwh, peaks_kw) if margin else []
+        self.design_year = last = min(design_year or years, years)
+        hardest = _hardest_years(self.yearly_kwh[:last], peaks_kw[:last])
+        costed = _stage_years(self.yearly_kwh, peaks_kw, hardest)
+        hardest *= bool(margin) or last < years
         self.costed, self.stage_years = len(costed), np.array([*costed, *hardest])
+        self.required = required = self.stage_years <= last  # the stages in which the requirements hold
+        self.designed = int(required[: self.costed].sum())  # of the costed stages, these come first
         self.hourly_kw = np.array([yearly_kw[year - 1] for year in self.stage_years])
         self.hourly_kw[self.costed :] *= 1 + margin
         self._add_nonessential(load, years, margin)
-        self.kwh, self.heaviest_hour_kw = self.hourly_kw.sum(axis=1), float(self.hourly_kw.max())
+        self.kwh, self.heaviest_hour_kw = self.hourly_kw.sum(axis=1), float(self.hourly_kw[required].max())
+        self.heaviest = int(np.argmax(self.kwh * required))  # the stage with the most load to design for
         self.monthly_kwh = np.array([monthly_sums(kw) for kw in self.hourly_kw])
         only_year = np.sign(np.arange(len(self.kwh), dtype=float))
         self.wear = (self.stage_years - 1) / (years - 1) if years > 1 else only_year
+        self.wear[self.costed :] = [(year - 1) / (last - 1) if last > 1 else 1 for year in hardest]
         self.weights = np.pad(_interpolation(costed, years), ((0, 0), (0, len(hardest))))
 
-        growth = (1 + margin) * peaks_kw.max() / peaks_kw[0]
+        growth = (1 + margin) * peaks_kw[:last].max() / peaks_kw[0]
         self.peak_kw = float(load.peak_kw * growth)
         self.surge_kw = float(load.surge_kw + self.peak_kw - load.peak_kw)
-        self.design_day_kwh = float((self.monthly_kwh / DAYS_IN_MONTH).max())
+        daily_kwh = self.monthly_kwh / DAYS_IN_MONTH * required[:, None]
+        self.design_day_kwh = float(daily_kwh.max())
         self.ac, self.dc = self._side(load.ac), self._side(load.dc)
-        heaviest = np.unravel_index((self.monthly_kwh / DAYS_IN_MONTH).argmax(), self.monthly_kwh.shape)
+        heaviest = np.unravel_index(daily_kwh.argmax(), daily_kwh.shape)
         self.design_day_dc_kwh = float((self.dc.monthly_kwh / DAYS_IN_MONTH)[heaviest])
 
     def _add_nonessential(self, load: Load, years: int, margin: float) -> None:
@@ -66,7 +76,8 @@ class Demand:
 
     def _side(self, part: Part) -> Side:
         hourly_kw = self.hourly_kw * part.hourly
-        peak_kw, costed = max(part.peak * self.peak_kw, float(hourly_kw.max())), hourly_kw[: self.costed]
+        peak_kw = max(part.peak * self.peak_kw, float(hourly_kw[self.required].max()))
+        costed = hourly_kw[: self.designed]
         return Side(
             hourly_kw,
             np.array([monthly_sums(kw) for kw in hourly_kw]),
@@ -79,12 +90,10 @@ class Demand:
     def _lightest_kwh(self) -> list[Floats]:
         return [np.cumsum(np.sort(kw[kw > 0])) for kw in self.hourly_kw]
 
-    def most_dark_hours(self, unmet_fraction: float) -> Floats:
-        """In each stage, how many hours with a load can go wholly unserved within this share."""
-        pairs = zip(self._lightest_kwh, self.kwh, strict=True)
-        return np.array(
-            [np.searchsorted(sums, (unmet_fraction + 1e-9) * kwh, "right") for sums, kwh in pairs], float
-        )
+    def most_dark_hours(self, unmet_kwh: Floats) -> Floats:
+        """In each stage, how many hours with a load can go wholly unserved within so much."""
+        pairs = zip(self._lightest_kwh, unmet_kwh, strict=True)
+        return np.array([np.searchsorted(sums, kwh, "right") for sums, kwh in pairs], float)
 
     def yearly(self, by_stage: Floats) -> Floats:
         """A figure for each project year, from its value in each stage (the last axis)."""
@@ -97,11 +106,11 @@ def _hardest_years(yearly_kwh: Floats, peaks_kw: Floats) -> list[int]:
     return sorted({years, *(years - int(np.argmax(series[::-1])) for series in (yearly_kwh, peaks_kw))})
 
 
-def _stage_years(yearly_kwh: Floats, peaks_kw: Floats) -> np.ndarray:
+def _stage_years(yearly_kwh: Floats, peaks_kw: Floats, designed_for: list[int]) -> np.ndarray:
     years = len(yearly_kwh)
     if years == 1:
         return np.array([1, 1])
-    stages = np.unique([1, *_hardest_years(yearly_kwh, peaks_kw)])
+    stages = np.unique([1, *designed_for, *_hardest_years(yearly_kwh, peaks_kw)])
     every = np.arange(1, years + 1)
     load_kwh = yearly_kwh + 1e-9
     while len(stages) < MAX_STAGES:

@@ -41,6 +41,7 @@ class LoadSettings(Record):
     encoding: str | None = None
     daily_kwh: Positive | None = None
     monthly_kwh: Annotated[tuple[NonNegative, ...], Field(min_length=12, max_length=12)] | None = None
+    customers: Annotated[tuple[NonNegative, ...], Field(min_length=5, max_length=5)] | None = None  # by tier
     shape: str | tuple[NonNegative, ...] | None = None
     appliances: tuple[Appliance, ...] = ()
     appliance_file: str | None = None
@@ -86,6 +87,13 @@ class Load:
     def year_kw(self, year: int) -> Floats:
         """The hours of a project year, counted from 1."""
         return self.hourly_kw[min(year, len(self.hourly_kw)) - 1] * (1 + self.growth_rate) ** (year - 1)
+
+
+def before_loss(load: Load, loss_fraction: float) -> Load:
+    """What the plant must send out, where a network loses this share on the way."""
+    factor, whole = 1 / (1 - loss_fraction), load.whole and before_loss(load.whole, loss_fraction)
+    peak_kw, surge_kw = factor * load.peak_kw, factor * load.surge_kw
+    return replace(load, hourly_kw=factor * load.hourly_kw, peak_kw=peak_kw, surge_kw=surge_kw, whole=whole)
 
 
 def many_houses(load: Load, multiplier: float, coincidence: float = 1) -> Load:

@@ -6,7 +6,8 @@ import numpy as np
 
 from pvopt.models.records import DAYS_IN_MONTH, Floats
 
-DEFAULT_SHAPE = "household"
+DEFAULT_SHAPE, CUSTOMERS_SHAPE = "household", "village"
+TIER_KWH = (38.7, 219, 803, 2117, 3000)  # a household's in a year, in the five tiers of OnSSET
 # Relative power from 00:00 on. These are sketches of the usual pattern, not measurements.
 SHAPES: dict[str, tuple[float, ...]] = {
     "household": (4, 4, 4, 4, 4, 5, 9, 10, 7, 6, 6, 6, 7, 7, 6, 6, 7, 10, 16, 20, 19, 15, 9, 5),

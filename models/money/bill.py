@@ -101,9 +101,18 @@ def bill(case: Case, design: Design, circuits: list[Circuit]) -> list[BillRow]:
         rows += _rows(asset, "m", cabling.label + feet)
     rows += _fitting_rows(case, all_pieces(circuits)) if case.catalogue.protection else []
     installation = sum(installation_share(economics, each.product) * each.purchase for each in assets)
+    rows += _network_rows(case)
     fixed_cost = economics.fixed_cost * bool(rows)
     lumps = {"Installation and small parts": installation, FIXED_COST: fixed_cost}
     return rows + [_row(item, "project", 1, "lot", cost) for item, cost in lumps.items() if cost]
+
+
+def _network_rows(case: Case) -> Iterator[BillRow]:
+    if (minigrid := case.settings.minigrid) and minigrid.network_cost:
+        yield _row("Distribution network", "network", 1, "lot", minigrid.network_cost, "as installed")
+    if minigrid and minigrid.connection_cost:
+        count = case.settings.connections
+        yield _row("Customer's connection", "network", count, "pcs", minigrid.connection_cost, "as installed")
 
 
 def _row(

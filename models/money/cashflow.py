@@ -63,8 +63,12 @@ class CashFlows:
         return self.of_kinds(*COST_KINDS)
 
     @property
+    def earned_per_kwh(self) -> float:
+        return (self.value_per_kwh or 0) * self.timeline.earning_share
+
+    @property
     def revenue(self) -> Floats:
-        return (self.value_per_kwh or 0) * self.served_kwh * self.timeline.prices
+        return self.earned_per_kwh * self.served_kwh * self.timeline.prices
 
     @cached_property
     def tax(self) -> Floats:
@@ -102,7 +106,8 @@ class CashFlows:
     def minimum_tariff(self) -> float | None:
         """Today's price which, rising with inflation, makes the NPV zero after tax."""
         kept_kwh = self.present_kwh * (1 - self.timeline.economics.tax_rate)
-        return (self.value_per_kwh or 0) - self.npv / kept_kwh if kept_kwh > 0 else None
+        paid_share = self.timeline.network.paid_share
+        return (self.earned_per_kwh - self.npv / kept_kwh) / paid_share if kept_kwh > 0 else None
 
 
 def cash_flows(
@@ -126,9 +131,11 @@ def cash_flows(
     for component, outlay in fittings:
         today[component, "installation" if component == "labour" else "purchase"][0] += outlay
         today[component, "subsidy"][0] -= economics.subsidy_fraction * outlay
-    if today or not np.any(grid_bill):  # the grid alone is no project
+    if today or timeline.network.outlay or not np.any(grid_bill):  # the grid alone is no project
         today["project", "installation"][0] = economics.fixed_cost
         today["project", "subsidy"][0] = -economics.subsidy_fraction * economics.fixed_cost
+        today["network", "purchase"][0] = (network := timeline.network).outlay
+        today["network", "subsidy"][0] = -economics.subsidy_fraction * network.outlay - network.grant
         today["project", "upkeep"][1:] = economics.overhead_per_year
     today["grid", "electricity"][1:] = grid_bill
     today["generator", "fuel"][1:] = fuel_l * timeline.price_per_l(fuel) * timeline.fuel_rise[1:]

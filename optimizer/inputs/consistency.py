@@ -42,6 +42,7 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
     economics, pin, generator = settings.economics, settings.pin, settings.requirements.generator
     if economics.capm and "discount_rate" in economics.model_fields_set:
         yield fault("economics.capm", "discount_rate and capm both set the discount rate.", "Keep one.")
+    yield from (fault(*each) for each in _project_faults(settings))
     priced = settings.grid or (economics.grid and economics.grid.price is not None)
     if not priced and (economics.grid or economics.reference in ("grid", "mix")):
         yield fault(
@@ -98,6 +99,23 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
             yield fault(
                 f"{key}.start_soc", "The generator would stop before it starts.", "Keep it under setpoint."
             )
+
+
+def _project_faults(settings: Settings) -> Iterator[tuple[str, str, str]]:
+    years, loan = settings.economics.years, settings.economics.loan
+    after_the_end = f"The project ends after year {years}.", "Lower it, or raise economics.years."
+    if (settings.requirements.design_year or 0) > years:
+        yield "requirements.design_year", *after_the_end
+    if loan and loan.years > years:
+        yield "economics.loan.years", *after_the_end
+    if loan and loan.grace_years >= loan.years:
+        yield (
+            "economics.loan.grace_years",
+            "No year is left to repay the loan in.",
+            "Count them in its years.",
+        )
+    if settings.minigrid and not settings.connections:
+        yield "minigrid.connections", "This is missing.", "Give their number, or give load.customers."
 
 
 def source_faults(settings: Settings, weather: Weather | None, name: str) -> Iterator[Fault]:

@@ -12,7 +12,7 @@ from pvopt.jobs.matching import Matcher
 from pvopt.jobs.result import Documented, heading
 from pvopt.jobs.solve import Steps, solve_problem
 from pvopt.models.baselines.methods import METHODS, hand_design
-from pvopt.models.case import Case, tweaked
+from pvopt.models.case import Case, unsubsidised
 from pvopt.models.design import Design
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.operation.threads import one_blas_thread
@@ -157,7 +157,7 @@ def _generator_row(case: Case, model: Model, optimum: Evaluation | None) -> Comp
         return _row(
             GENERATOR_ONLY, "reference", None, optimum, "No generator on offer carries the load alone."
         )
-    trial = replace(evaluated(case, design, model), case=tweaked(case, "economics", subsidy_fraction=0))
+    trial = replace(evaluated(case, design, model), case=unsubsidised(case))
     return _row(GENERATOR_ONLY, "reference", trial, optimum) | savings(trial, optimum, subsidised=False)
 
 

@@ -44,6 +44,7 @@ def check_model(case: Case, model: Model) -> None:
     barred += ["second generator"] * (
         max(most_generators(case), *(each.generators or 0 for each in designs)) > 1
     )
+    barred += ["design year"] * (not case.demand.required.all())
     if barred:
         problem = f"A monthly balance cannot see single hours, so it takes no {' and no '.join(barred)}."
         raise InputError(Fault("model", problem, "Use the hourly model."))
@@ -90,9 +91,10 @@ class Problem:
 
     @property
     def has_loose_bounds(self) -> bool:
-        """The cuts cannot see a demand charge, or what a bank takes of a surplus that would earn money."""
+        """The cuts cannot see a demand charge, what a bank takes of a surplus that would earn money, or how
+        much goes unmet after the design year."""
         charged = self.case.grid and self.case.grid.settings.demand_charge and self.goal != "outlay"
-        return bool(charged or self.space.credit)
+        return bool(charged or self.space.credit or not self.case.demand.required.all())
 
     def optimise(
         self,

@@ -4,10 +4,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pvopt.models.evaluation import Evaluation
+from pvopt.models.money.funding import funders_figures
 from pvopt.models.operation.hourly import SOURCE_FLOWS
 
 ENERGY = ["fuel_l", "generator_hours", "renewable_fraction", "unmet_fraction"]
 ENERGY += [f"{flow}_kwh" for flow in SOURCE_FLOWS]
+
+
+FUNDING = (
+    "cost_per_connection",
+    "cost_reflective_tariff",
+    "grant_needed_per_connection",
+    "least_dscr",
+    "equity_irr",
+)
 
 
 def money_figures(evaluation: Evaluation) -> dict[str, float | None]:
@@ -18,7 +28,7 @@ def money_figures(evaluation: Evaluation) -> dict[str, float | None]:
         "initial_cost": flows.initial_cost,
         "lcoe": flows.lcoe,
         "npv": None if flows.value_per_kwh is None else flows.npv,
-    }
+    } | (picked(found, FUNDING) if (found := funders_figures(flows)) else {})
 
 
 Row = dict[str, Any]

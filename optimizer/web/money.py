@@ -18,7 +18,7 @@ from pvopt.web.editing import NOTES, table_at
 from pvopt.web.folder import refusal
 
 WAITING = "unconverted"  # in the notes: `sums`, each with its currency, and by currency the exchange `rates`
-PRICED_TABLES = ("requirements", "economics", "grid", "catalogue", "quote")
+PRICED_TABLES = ("requirements", "economics", "grid", "minigrid", "catalogue", "quote")
 DRAFT = "draft"  # stands for the table of a product that is being typed in
 
 
@@ -105,10 +105,11 @@ def check_draft(document: Table, kind: str) -> None:
 
 
 def _sums(document: Table) -> Iterator[_Sum]:
-    """With those that the notes hold: of a grid that is switched off, and of a product not yet added."""
+    """With those that the notes hold: of a table that is switched off, and of a product not yet added."""
     for name in PRICED_TABLES:
         yield from _sums_in(table_at(document, name), name)
-    yield from _sums_in(table_at(document, NOTES, "aside", "grid"), "grid")
+    for name in ("grid", "minigrid"):
+        yield from _sums_in(table_at(document, NOTES, "aside", name), name)
     for kind in KINDS:
         draft = table_at(document, NOTES, "product", kind)
         if amount := _amount("price", draft.get("price")):

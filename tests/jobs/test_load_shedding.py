@@ -181,7 +181,7 @@ def test_a_gap_that_the_search_cannot_close_is_not_called_optimal(monkeypatch, t
     result = pvopt.solve(pvopt.load_case(RUNS / "town", {"grid.demand_charge": 10}), alternatives=False)
     assert result.status == "best_found" and result.lower_bound < result.objective_value
     result.save(tmp_path)
-    assert "can keep the search from closing that gap" in (tmp_path / "report.html").read_text()
+    assert "the search cannot bound closely" in (tmp_path / "report.html").read_text()
 
 
 def test_a_design_off_the_grid_prices_the_same_when_it_is_given_back():

@@ -12,6 +12,7 @@ from pvopt.inputs.tables.measures import gauge_in
 from pvopt.models.equipment.battery import SURGE_FACTORS
 from pvopt.models.equipment.codes import gauge_mm2
 from pvopt.models.equipment.products import KINDS
+from pvopt.models.equipment.strings import WORKING_VOLTAGE
 
 MODULE_W_PER_M2 = 190
 SURGE_FACTOR = 1.5

@@ -15,7 +15,14 @@ from pvopt.inputs.tables import limits
 from pvopt.inputs.tables.table import Table, first_few, quoted, read_table
 from pvopt.models.loads import appliances as maths
 from pvopt.models.loads.load import NO_PART, WHOLE, Appliance, Load, LoadSettings, many_houses
-from pvopt.models.loads.shapes import DEFAULT_SHAPE, SHAPES, shape_notes, shaped_year
+from pvopt.models.loads.shapes import (
+    CUSTOMERS_SHAPE,
+    DEFAULT_SHAPE,
+    SHAPES,
+    TIER_KWH,
+    shape_notes,
+    shaped_year,
+)
 from pvopt.models.loads.windows import may_mean_daytime, overnight_remark
 from pvopt.models.records import DAYS_IN_MONTH
 
@@ -85,8 +92,10 @@ def _settings_faults(settings: LoadSettings) -> list[Fault]:
     faults = []
     figures = [name for name in ("daily_kwh", "monthly_kwh") if getattr(settings, name) is not None]
     lists = [name for name in ("file", "appliances", "appliance_file") if getattr(settings, name)]
+    figures = figures or ["customers"] * (settings.customers is not None)  # they may come on top of either
     if not figures and not lists:
-        faults.append(Fault("load", "No load is given.", "Give file, daily_kwh, monthly_kwh or appliances."))
+        remedy = "Give file, daily_kwh, monthly_kwh, customers or appliances."
+        faults.append(Fault("load", "No load is given.", remedy))
     elif figures and len(figures + lists) > 1:
         faults.append(Fault("load", f"{' and '.join(figures + lists)} each describe the load.", "Keep one."))
     if settings.column == ():
@@ -116,7 +125,7 @@ def _shape_faults(shape: str | tuple[float, ...] | None) -> list[Fault]:
 
 def _one_house(settings: LoadSettings, folder: Path, utc_offset_h: float | None) -> Load:
     whole: dict[str, Any] = {"ac": NO_PART, "dc": WHOLE} if settings.dc else {}
-    if settings.daily_kwh is not None or settings.monthly_kwh is not None:
+    if settings.daily_kwh or settings.monthly_kwh or settings.customers:
         return replace(_from_energy(settings), **whole)
     sheets = (
         [_table(settings, folder / settings.appliance_file, appliances=True)]
@@ -154,14 +163,16 @@ def _series_or_sheet(settings: LoadSettings, path: Path) -> tuple[Table, bool]:
 
 
 def _from_energy(settings: LoadSettings) -> Load:
-    shape = DEFAULT_SHAPE if settings.shape is None else settings.shape
-    daily_kwh = settings.daily_kwh or np.array(settings.monthly_kwh) / DAYS_IN_MONTH
-    hourly_kw = shaped_year(daily_kwh, shape)
-    notes = shape_notes(settings.shape)
+    given = settings.shape or (CUSTOMERS_SHAPE if settings.customers else None)
+    daily_kwh = settings.daily_kwh or np.array(settings.monthly_kwh or 0) / DAYS_IN_MONTH
+    customers_kwh = float(np.dot(settings.customers or 0, TIER_KWH).sum()) / 365
+    shape, notes = given or DEFAULT_SHAPE, shape_notes(given)
+    hourly_kw = shaped_year(daily_kwh + customers_kwh, shape)
     if settings.peak_kw is None:
         notes.append("The peak is the highest hour's mean. Set peak_kw if more runs at once.")
-    source = "daily" if settings.daily_kwh else "monthly"
-    form = f"{source} energy, {shape if isinstance(shape, str) else 'own'} shape"
+    sources = [f"{sum(settings.customers):,g} customers"] if settings.customers else []
+    sources += ["daily energy"] * bool(settings.daily_kwh) + ["monthly energy"] * bool(settings.monthly_kwh)
+    form = f"{' and '.join(sources)}, {shape if isinstance(shape, str) else 'own'} shape"
     peak_kw = float(hourly_kw.max())
     return Load(hourly_kw[np.newaxis], peak_kw, peak_kw, format=form, notes=tuple(notes))
 

@@ -21,6 +21,7 @@ from pvopt.models.sources.existing import existing_array
 from pvopt.outputs.document.grid import grid_cautions
 from pvopt.outputs.document.inputs_summary import input_warnings
 from pvopt.outputs.document.installation import attended_hours
+from pvopt.outputs.document.minigrid import minigrid_cautions
 from pvopt.outputs.document.strings import unused_owned
 from pvopt.outputs.document.words import check_label, counted, listed, money, number, percent
 
@@ -54,6 +55,7 @@ def cautions(evaluation: Evaluation, body: Sections) -> list[str]:
         *_owned(case, design),
         *_pins(case),
         *_money(evaluation, body),
+        *minigrid_cautions(evaluation, body),
     ]
 
 

@@ -22,7 +22,7 @@ def grid_section(evaluation: Evaluation) -> GridSection | None:
     case, operation = evaluation.case, evaluation.operation
     if case.grid is None or not isinstance(operation, HourlyOperation):
         return None
-    stage, before = case.demand.costed - 1, today(case)
+    stage, before = case.demand.designed - 1, today(case)
     dark = (operation.hours(stage)["unmet_kw"] > 0).reshape(-1, HOURS)
     cuts = [
         (hours, dark[:, int(at) : math.ceil(at + hours)].any(axis=1).all())
@@ -70,7 +70,7 @@ def _other_outages(evaluation: Evaluation) -> OtherOutages:
         assert isinstance(operation, HourlyOperation)
         shares = operation.totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh
         costs.append(trial.flows.lifecycle_cost)
-        stage = int(shares[: case.demand.costed].argmax())
+        stage = int(shares[: case.demand.designed].argmax())
         if shares[stage] > case.requirements.max_unmet_fraction + ROUNDING:
             failed += 1
             dark_hours.append(

@@ -22,7 +22,7 @@ SITE_DEFAULTS = ("albedo", "soiling_loss", "other_losses", "snow")
 
 
 def inputs_summary(case: Case) -> Inputs:
-    weather, load, sun = case.weather, case.load.whole or case.load, case.sun
+    weather, load, sun = case.weather, case.plant_load.whole or case.plant_load, case.sun
     first_kw = load.hourly_kw[0]
     return {
         "ghi_kwh_m2": _yearly_kwh(weather.ghi_w_m2, 1000),
@@ -35,7 +35,7 @@ def inputs_summary(case: Case) -> Inputs:
         "dc_peak_kw": load.dc.peak * load.peak_kw,
         "ac_peak_kw": load.ac.peak * load.peak_kw,
         "last_year_load_kwh": float(case.demand.yearly_whole_kwh[-1]),
-        "essential": _essential(case.load) if case.load.whole else None,
+        "essential": _essential(case.plant_load) if case.load.whole else None,
         "latitude": weather.latitude if weather.located else None,
         "longitude": weather.longitude if weather.located else None,
         "altitude_m": weather.altitude_m,
@@ -102,7 +102,15 @@ def _yearly_kwh(hourly: np.ndarray | None, per_kw: float) -> float | None:
 
 def _settings(case: Case) -> list[Setting]:
     """A row for each setting that bears on the answer, marked where it is a default."""
-    names = ("site", "requirements", "economics", "system", "grid", *(kind.flow for kind in UNIT_SOURCES))
+    names = (
+        "site",
+        "requirements",
+        "economics",
+        "system",
+        "grid",
+        "minigrid",
+        *(kind.flow for kind in UNIT_SOURCES),
+    )
     tables, rows = {name: table for name in names if (table := getattr(case.settings, name))}, list[Setting]()
     tables["economics"] = case.economics
     for name, table in tables.items():
@@ -111,7 +119,12 @@ def _settings(case: Case) -> list[Setting]:
             unused = (
                 key not in SITE_DEFAULTS if name == "site" else key == "discount_rate" and case.economics.capm
             )
-            if value is not None and not (default and unused):
+            if key == "loan" and value:
+                rows += [
+                    Setting(key=part, value=each, default=False)
+                    for part, each in _flat("economics.loan", value)
+                ]
+            elif value is not None and not (default and unused):
                 rows.append({"key": f"{name}.{key}", "value": value, "default": default})
     for name, value in as_document(case.settings).items():
         if name in ("load", "catalogue", "pin", "exclude", "owned"):

@@ -11,7 +11,8 @@ from pvopt.models.circuits import Cabling, Circuit
 from pvopt.models.design import Design
 from pvopt.models.equipment.fittings import FITTING_COMPONENTS
 from pvopt.models.evaluation import Evaluation
-from pvopt.models.money import bill, economics
+from pvopt.models.growth import growth
+from pvopt.models.money import bill, economics, funding
 from pvopt.models.money.cashflow import COST_KINDS, CashFlows
 from pvopt.models.naming import describe, sizes
 from pvopt.models.operation import dispatch
@@ -60,6 +61,8 @@ def sections(evaluation: Evaluation) -> Sections:
         "cash_flows": _cash_flows(evaluation),
         "emissions": _emissions(evaluation),
         "grid": grid_section(evaluation),
+        "growth": growth(evaluation),
+        "minigrid": funding.funders_figures(evaluation.flows),
         "generator_only": _generator_only(evaluation),
         "checks": [check.to_dict() for check in evaluation.checks],
         "ok": not evaluation.failures,
@@ -253,7 +256,7 @@ def _energy(evaluation: Evaluation, months: dict[str, np.ndarray]) -> Energy:
         "generator_starts": float(operation.totals[0, dispatch.STARTS]),
         "most_generator_starts": max(
             max(float(_starts(operation.hours(stage)).max()), float(operation.totals[stage, dispatch.STARTS]))
-            for stage in range(evaluation.case.demand.costed)
+            for stage in range(evaluation.case.demand.designed)
         ),
         "unmet_hours": float(dark.sum() / evaluation.case.weather.years),
         "longest_outage_hours": longest_run(dark),
@@ -270,7 +273,7 @@ def _starts(hours: dict[str, np.ndarray]) -> np.ndarray:
 def _worst_year(evaluation: Evaluation, operation: HourlyOperation) -> WorstYear:
     """The project year and weather year with the most unmet load, or else the most generator energy."""
     case, totals = evaluation.case, operation.totals
-    totals = totals[: case.demand.costed]  # the load as it is expected, without the margin
+    totals = totals[: case.demand.designed]  # the load as it is expected, without the margin
     shares = totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh[: len(totals)]
     stage = int(np.lexsort((totals[:, dispatch.GENERATOR_KWH], shares))[-1])
     hours = operation.hours(stage, with_run_hours=True)
@@ -317,8 +320,14 @@ def _cash_flows(evaluation: Evaluation) -> list[Figures]:
         "served_kwh": flows.served_kwh,
         "fuel_l": np.append(0, evaluation.yearly_fuel_l),
     }
+    covers: dict[str, list[float | None]] = {}
+    if funding.is_financed(flows) and funding.has_income(flows):
+        columns |= (financing := funding.financing(flows))._asdict()
+        covers["dscr"] = financing.dscr
     return [
-        {"year": year} | {key: float(v[year]) + 0.0 for key, v in columns.items()}
+        {"year": year}
+        | {key: float(v[year]) + 0.0 for key, v in columns.items()}
+        | {key: v[year] for key, v in covers.items()}
         for year in range(len(discounted))
     ]
 

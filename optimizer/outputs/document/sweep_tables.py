@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from pvopt.outputs.document import sweep_views as views
 from pvopt.outputs.document.design_words import outline, products
+from pvopt.outputs.document.minigrid import funders_table
 from pvopt.outputs.document.sweep_views import UNPROVEN, value_text
 from pvopt.outputs.document.tables import Cell, Row, Table
 from pvopt.outputs.document.words import Document, money
@@ -75,3 +76,11 @@ def swings(sweep: Document) -> Table:
         rows.append((axis["label"], *texts))
     title = f"{label}: one variable at a time, about {money(views.cut(sweep)[0][key])}"
     return Table("swings", title, ("Variable", "Lowest", "gives", "Highest", "gives"), rows)
+
+
+def funders(sweep: Document, most: int) -> Table:
+    """The funders' figures of some points, spread over the sweep."""
+    axes = views.moving_axes(sweep)
+    points = views.spread([point for point in sweep["points"] if "least_dscr" in point], most)
+    named = ((", ".join(views.value_text(point[axis["column"]]) for axis in axes), point) for point in points)
+    return funders_table(named, "; ".join(axis["label"] for axis in axes), sweep["currency"])

@@ -104,9 +104,9 @@ def measure(sweep: Document) -> tuple[str, str]:
 
 
 def is_subsidised(study: Document) -> bool:
-    key = "economics.subsidy_fraction"
-    given = any(row["key"] == key and row["value"] for row in study["inputs"]["settings"])
-    return given or any(axis["key"] == key for axis in study.get("axes", ()))
+    keys = "economics.subsidy_fraction", "minigrid.grant_per_connection"
+    given = any(row["key"] in keys and row["value"] for row in study["inputs"]["settings"])
+    return given or any(axis["key"] in keys for axis in study.get("axes", ()))
 
 
 def moving_axes(sweep: Document) -> list[Document]:

@@ -212,7 +212,7 @@ def _american(result: Designed) -> bool:
     return result["details"].get("wiring") == "nec"
 
 
-LOOSE_BOUNDS = "A demand charge, or income from surplus sun, can keep the search from closing that gap."
+LOOSE_BOUNDS = "The case has an option that the search cannot bound closely, so it may not close that gap."
 ASSUMES = "assumes that lucky timing of charges saves no more than a measured allowance"
 
 

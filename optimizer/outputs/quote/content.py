@@ -27,6 +27,7 @@ LINES = {
     "Inverter": ("inverters",),
     "Solar charger": ("controllers",),
     "Generator": ("generator",),
+    "Network and connections": ("network",),
     "Cables, fuses and switches": ("cables", "protection", "fittings"),
 }
 INSTALLATION, OTHER_WORKS = "Installation and small parts", "Other works"

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from pvopt.models.result import DesignSection, Details, Energy, GeneratorOnly, Inputs, Returns, Run
 from pvopt.outputs.document.design_words import source_kw, unit_sources
+from pvopt.outputs.document.minigrid import funding_lines, growth_lines
 from pvopt.outputs.document.money_words import (
     before_subsidy,
     has_tariff,
@@ -29,6 +30,7 @@ from pvopt.outputs.document.words import (
     percent,
     price,
     proof_sentence,
+    setting,
     starts_sentence,
     sum_of,
 )
@@ -84,6 +86,8 @@ def figures(result: Run) -> list[Figure]:
         whole = f"after the subsidy; {money(cost)} before it"
     year = energy.get("worst_year", energy)
     when = "in the worst year" if "worst_year" in energy else "first year, monthly balance"
+    if (growth := result.get("growth")) and growth["design_year"] < economics["years"]:
+        when = f"up to year {growth['design_year']}"
     load = "Essential load served" if result["inputs"].get("essential") else "Load served"
     return [
         Figure("initial_cost", "Cost now", money(economics["initial_cost"]), currency, now),
@@ -116,7 +120,7 @@ def estimate_notice(result: Run) -> str:
 
 def findings(result: Run) -> Iterator[tuple[str, str]]:
     yield "Reliability", _reliability(result)
-    yield from grid_lines(result)
+    yield from (*growth_lines(result), *grid_lines(result), *funding_lines(result))
     if by_hand := standings(result):
         yield "Against sizing by hand", " ".join(headline_sentences(result, by_hand))
     if result["design"]["battery"] and "generator_only" in result and not result.get("grid"):
@@ -127,7 +131,8 @@ def findings(result: Run) -> Iterator[tuple[str, str]]:
 
 def _reliability(result: Run) -> str:
     energy, design = _hourly_energy(result), result["design"]
-    worst = energy["worst_year"]
+    worst, growth = energy["worst_year"], result.get("growth")
+    last = growth["design_year"] if growth else result["economics"]["years"]
     if worst["unmet_kwh"]:
         unmet = worst["unmet_kwh"] / worst["load_kwh"]
         share = "under 0.001 %" if unmet < 1e-5 else percent(unmet)
@@ -138,7 +143,8 @@ def _reliability(result: Run) -> str:
     else:
         aged = design["battery"] and result["economics"]["years"] > 1
         load = "essential load" if result["inputs"].get("essential") else "load"
-        text = f"The {load} is met in every simulated hour{', even with a worn battery' if aged else ''}."
+        hours = "every simulated hour" + f" up to year {last}" * (last < result["economics"]["years"])
+        text = f"The {load} is met in {hours}{', even with a worn battery' if aged else ''}."
     if design["generator"]:
         hours, burnt = counted(energy["generator_hours"], "hour"), fuel(energy["fuel_l"], result)
         text += f" In the first year the generator runs {hours} on {burnt} of fuel."
@@ -189,7 +195,9 @@ def value_sentence(result: Run) -> str:
         return "With no tariff and no other supply to compare with, these are costs only."
     basis = "the tariff" if has_tariff(result) else f"what it would cost from {supply_words(economics)}"
     worth = f"{price(economics['value_per_kwh'])} {result['currency']}"
-    return f"Each kWh served counts as income of {worth}, {basis}, rising with inflation."
+    sold = has_tariff(result) and setting(result, "minigrid.collection_rate")
+    which = "that is sold and paid for" if sold else "served"
+    return f"Each kWh {which} counts as income of {worth}, {basis}, rising with inflation."
 
 
 def returns(result: Run) -> list[Figure]:

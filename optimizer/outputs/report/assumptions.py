@@ -15,6 +15,7 @@ GROUPS = {
     "site": "Site",
     "requirements": "Requirements",
     "economics": "Money",
+    "minigrid": "Mini-grid",
     "system": "Wiring and control",
 }
 LABELS = {
@@ -49,6 +50,11 @@ LABELS = {
     "dc": "All DC",
     "min_pv_cable_mm2": "String cable, at least",
     "max_controllers": "Controllers, at most",
+    "design_year": "Sized for the load of year",
+    "customers": "Customers in tiers 1 to 5",
+    "connection_cost": "Cost of each connection",
+    "network_loss_fraction": "Loss in the network",
+    "collection_rate": "Share of bills that is paid",
     "max_generators": "Generators, at most",
     "spare_generator": "One generator in reserve",
     "max_array_oversize": "Array over controller, at most",
@@ -94,6 +100,12 @@ LABELS = {
     **{f"max_{kind.table}": f"{kind.table.capitalize()}, at most" for kind in UNIT_SOURCES},
     **{f"{gas.lower()}_kg_per_kwh": gas for gas in ("CO2", "CH4", "N2O")},
 }
+LOAN_LABELS = {
+    "fraction": "Loan, of the cost after grants",
+    "rate": "Loan's interest",
+    "years": "Loan's term",
+    "grace_years": "Loan's grace, within its term",
+}
 PRODUCTS = "catalogue.products."
 TABLE_LABELS = {
     "catalogue.price_factors": "Factor on the prices of {}",
@@ -132,6 +144,7 @@ SHARES += ("depth_of_discharge", "reserves", "setpoints", "start_levels")
 MONEY = dict.fromkeys(("fuel_price", "propane_price", "fuel_delivery_price"), "/L")
 MONEY |= dict.fromkeys(("tariff", "price", "peak_price", "export_price"), "/kWh")
 MONEY |= dict.fromkeys(("budget", "fixed_cost", "generator_start_cost"), "")
+MONEY |= dict.fromkeys(("connection_cost", "network_cost", "grant_per_connection"), "")
 MONEY["demand_charge"] = "/kW a month"
 MONEY |= dict.fromkeys(("fixed_charge_per_year", "overhead_per_year", "spent_today_per_year"), "")
 
@@ -144,6 +157,8 @@ def setting_label(key: str) -> str:
         return f"{table.removeprefix(PRODUCTS)}: {lower(setting_label(name))}"
     if table in TABLE_LABELS:
         return TABLE_LABELS[table].format(name)
+    if table == "economics.loan":
+        return LOAN_LABELS[name]
     if name in LABELS:
         return LABELS[name]
     suffix = next((s for s in (*UNITS, "_fraction") if name.endswith(s)), "")
@@ -159,7 +174,7 @@ def setting_unit(key: str, currency: str) -> str:
         return currency
     if name in MONEY and not key.startswith("catalogue."):
         return currency + MONEY[name]
-    if name.endswith(SHARES):
+    if f"_{name}".endswith(SHARES):
         return "%"
     return next((unit for suffix, unit in UNITS.items() if name.endswith(suffix)), "")
 

@@ -9,7 +9,15 @@ from pydantic import BaseModel
 from pvopt.models.equipment.products import KINDS
 from pvopt.models.loads.load import Appliance, LoadSettings
 from pvopt.models.quote_settings import QuoteSettings
-from pvopt.models.settings import CatalogueSettings, DesignSettings, Economics, Requirements, System
+from pvopt.models.settings import (
+    CatalogueSettings,
+    DesignSettings,
+    Economics,
+    Loan,
+    Minigrid,
+    Requirements,
+    System,
+)
 from pvopt.models.source_settings import GridSettings
 from pvopt.models.sources import UNIT_SOURCES
 from pvopt.models.sun.site import Site
@@ -24,6 +32,8 @@ TABLES: dict[str, type[BaseModel]] = {
     "economics": Economics,
     "system": System,
     "grid": GridSettings,
+    "minigrid": Minigrid,
+    "economics.loan": Loan,
     "quote": QuoteSettings,
     **{kind.flow: kind.settings_type for kind in UNIT_SOURCES},
 }

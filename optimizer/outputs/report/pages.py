@@ -22,6 +22,7 @@ from pvopt.outputs.document import (
 )
 from pvopt.outputs.document import comparison as compared
 from pvopt.outputs.document.design_words import proof_lines
+from pvopt.outputs.document.minigrid import financing_table
 from pvopt.outputs.report import answer, cautions, charts, comparison, hours, sweep
 from pvopt.outputs.report.assumptions import assumptions
 from pvopt.outputs.report.diagram import Diagram
@@ -72,6 +73,7 @@ def environment() -> Environment:
         cautions=cautions,
         design_words=design_words,
         money_words=money_words,
+        financing_table=financing_table,
         source_symbols={kind.flow: kind.symbol for kind in UNIT_SOURCES},
     )
     found.filters.update(number=words.number, money=words.money, percent=words.percent)

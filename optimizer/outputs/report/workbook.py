@@ -10,6 +10,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from pvopt.models.money.cashflow import COST_KINDS
+from pvopt.models.money.funding import Financing
 from pvopt.outputs.document.words import SOURCES, UNIT_FLOWS, Document
 
 MONEY, TENTHS, AS_IS = "#,##0.00", "#,##0.0", "General"
@@ -30,6 +31,17 @@ MONTHS: Columns = {
     "fuel_l": ("Fuel, L", TENTHS),
 }
 ASSUMPTIONS: Columns = {"key": ("Assumption", AS_IS), "value": ("Value", AS_IS), "source": ("Source", AS_IS)}
+FUNDING = {
+    "connections": "Connections",
+    "cost_per_connection": "Cost per connection before grants, {}",
+    "sold_kwh": "Sold in the first year, kWh",
+    "cost_reflective_tariff": "Cost-reflective tariff after grants, {} a kWh",
+    "grant_needed_per_connection": "Grant needed per connection at the tariff, {}",
+    "loan": "Loan, {}",
+    "equity": "Equity, {}",
+    "least_dscr": "Least debt service coverage ratio",
+    "equity_irr": "Return on equity (IRR), as a fraction",
+}
 INPUTS = (
     *("latitude", "longitude", "altitude_m", "coldest_c", "hottest_c", "weather_format", "weather_years"),
     *("synthetic_weather", "ghi_kwh_m2", "poa_kwh_m2", "pv_kwh_kwp"),
@@ -49,6 +61,9 @@ def workbook(result: Document) -> bytes:
     months = {key: column for key, column in MONTHS.items() if key not in idle}
     _sheet(book, "Months", months, result["months"], result["energy"] | {"month": "Year"})
     _sheet(book, "Cash flow", _cash_columns(currency), result["cash_flows"])
+    if found := result.get("minigrid"):
+        rows = [{"key": label.format(currency), "value": found[key]} for key, label in FUNDING.items()]
+        _sheet(book, "Mini-grid", {"key": ("Figure", AS_IS), "value": ("Value", "#,##0.000")}, rows)
     _sheet(book, "Assumptions", ASSUMPTIONS, list(_assumptions(result)))
     file = io.BytesIO()
     book.save(file)
@@ -69,10 +84,20 @@ def _bill_columns(currency: str) -> Columns:
 
 
 def _cash_columns(currency: str) -> Columns:
-    sums = (*COST_KINDS, "cost", "revenue", "tax", "net", "cumulative", "cumulative_discounted")
+    sums: tuple[str, ...] = (
+        *COST_KINDS,
+        "cost",
+        "revenue",
+        "tax",
+        "net",
+        "cumulative",
+        "cumulative_discounted",
+    )
+    sums += Financing._fields
     return {
         "year": ("Year", AS_IS),
         **{key: (f"{key.replace('_', ' ').capitalize()}, {currency}", MONEY) for key in sums},
+        "dscr": ("Debt cover (DSCR)", "0.00"),
         "discount_factor": ("Discount factor", "0.0000"),
         "served_kwh": ("Served, kWh", TENTHS),
         "fuel_l": ("Fuel, L", TENTHS),

@@ -8,6 +8,7 @@ from rich.text import Text
 from pvopt.models.result import Returns, Run, Year
 from pvopt.outputs.document import tables
 from pvopt.outputs.document.design_words import design_lines, proof_lines
+from pvopt.outputs.document.minigrid import financing_table, funding_lines, growth_lines
 from pvopt.outputs.document.money_words import (
     after_subsidy,
     before_subsidy,
@@ -77,6 +78,7 @@ def _in_full(result: Run) -> Iterator[Table | None]:
     shown = tables.circuits, tables.schedule, tables.dial_in, tables.not_designed, tables.months
     yield from (drawn(table(result)) for table in shown)
     yield from (labelled(_service_lines(result)), drawn(tables.costs(result)), labelled(_money_lines(result)))
+    yield drawn(financing_table(result))
     yield from (drawn(tables.checks(result, result["checks"])), drawn(tables.stress(result)))
 
 
@@ -102,7 +104,7 @@ def _service_lines(result: Run) -> Iterator[tuple[str, str]]:
     lasting = {
         part: f"lasting {number(years)} years" for part, years in result["details"]["life_years"].items()
     }
-    yield from grid_lines(result)
+    yield from (*growth_lines(result), *grid_lines(result))
     yield "Renewable", percent(energy["renewable_fraction"])
     if "batteries" in lasting and "worst_year" in energy:
         yield "Battery", f"{number(energy['battery_cycles'])} cycles a year, {lasting['batteries']}"
@@ -138,6 +140,7 @@ def _money_lines(result: Run) -> Iterator[tuple[str, str]]:
         yield "Return", f"IRR {both(lambda each: rate_words(each['irr']))}, {index}"
         discounted = years_words(figures["discounted_payback_years"]) + subsidised
         yield "Payback", f"{both(lambda each: years_words(each['payback_years']))}; discounted, {discounted}"
+    yield from funding_lines(result)
     for label, key in (("Emitted a year", "emitted_per_year"), ("Avoided a year", "avoided_per_year")):
         if kg := result["emissions"][key]:
             grams = f"{number(1000 * kg['ch4_kg'])} g CH4, {number(1000 * kg['n2o_kg'])} g N2O"

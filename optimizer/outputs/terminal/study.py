@@ -8,6 +8,7 @@ from rich.table import Table
 from pvopt.outputs.document import sweep_tables
 from pvopt.outputs.document import sweep_views as views
 from pvopt.outputs.document.design_words import outline
+from pvopt.outputs.document.minigrid import funders_table
 from pvopt.outputs.document.sweep_views import held, status_counts, sweep_sentence
 from pvopt.outputs.document.tables import Cell
 from pvopt.outputs.document.words import Document, counted, money, number
@@ -23,9 +24,8 @@ def show_sweep(sweep: Document) -> None:
     found = [
         ("Break-even" if not place else "", row["sentence"]) for place, row in enumerate(sweep["break_evens"])
     ]
-    show(
-        heading, design, *_tables(sweep), labelled(_reasons(sweep)), labelled(found), notes(sweep["warnings"])
-    )
+    tables = *_tables(sweep), drawn(sweep_tables.funders(sweep, MAX_ROWS))
+    show(heading, design, *tables, labelled(_reasons(sweep)), labelled(found), notes(sweep["warnings"]))
 
 
 def show_batch(batch: Document) -> None:
@@ -39,7 +39,8 @@ def show_batch(batch: Document) -> None:
     rows.append(_site_row(totals, f"All {len(built):,}", ""))
     tables = [grid(title, header, rows, left=2), _bill(batch)] if built else []
     legend = labelled([UNPROVEN_MARK]) if any(map(_doubt, built)) else None
-    show(heading, *tables[:1], legend, *tables[1:], notes(batch["warnings"]))
+    funders = drawn(funders_table(((site["name"], site) for site in built[:MAX_SITES]), "Site", currency))
+    show(heading, *tables[:1], legend, funders, *tables[1:], notes(batch["warnings"]))
 
 
 def site_faults(batch: Document) -> list[str]:

@@ -88,7 +88,7 @@ def _add_limits(model: Any, candidates: Candidates) -> None:
     inverters: Any = Total(candidates.inverters, model.inverters.chosen)
     generator: Any = Total(candidates.generators, model.generator.chosen)
     parts = Parts(case, bank=Exact(bank), inverters=Exact(inverters), generator=Exact(generator))
-    outlay = sum(part.outlay for part in _parts(model)) + case.economics.fixed_cost * sum(model.bus.values())
+    outlay = sum(part.outlay for part in _parts(model)) + case.timeline.fixed_outlay * sum(model.bus.values())
     checks = [*limits.budget_checks(case, outlay), *limits.array_size_checks(case, array.kwp, array.area_m2)]
     margins = {check.name: check.margin for check in (*checks, *limits.joint_checks(parts))}
     # The design with no bank has been checked already, so choosing it must meet every row.

@@ -79,12 +79,14 @@ class Pricing:
 
         self.annuity = float(self._expense[1:].sum())
         self.capital_annuity = float(self._capital[1:].sum())
-        self.constant = self._at_start * economics.fixed_cost + self.annuity * economics.overhead_per_year
+        self.constant = self._at_start * timeline.fixed_outlay + self.annuity * economics.overhead_per_year
+        self.constant -= self._capital[0] * timeline.network.grant * (goal != "outlay")
+        self._earned = (value_per_kwh or 0) * timeline.earning_share  # by a kWh that is served
         # For a yearly figure that is known in each stage:
         self.mean = weights.mean(axis=0)
         self.per_money = self._expense[1:] @ weights
         self.per_fuel_money = (self._expense * timeline.fuel_rise)[1:] @ weights
-        self.per_unmet_kwh = self.per_money * ((value_per_kwh or 0) if goal == "npv" else 0)
+        self.per_unmet_kwh = self.per_money * (self._earned if goal == "npv" else 0)
         self.per_grid_money = (self._expense * case.grid_rise)[1:] @ weights
         self.grid_annuity = float((self._expense * case.grid_rise)[1:].sum())
         self.constant += self._nonessential_cost()
@@ -94,7 +96,7 @@ class Pricing:
         case, demand, grid = self.case, self.case.demand, self.case.grid
         if not demand.has_nonessential:
             return 0
-        value = (self.value_per_kwh or 0) * (self.goal == "npv")
+        value = self._earned * (self.goal == "npv")
         cost = value * self._expense[1:] @ (demand.yearly_whole_kwh - demand.yearly_kwh)
         if grid and reserves(case, case.settings.pin):
             cost += self.per_grid_money @ grid.nonessential_kw @ (grid.on * grid.price)
@@ -104,7 +106,7 @@ class Pricing:
     @property
     def full_earnings(self) -> float:
         """After tax, with every kWh served. Less the objective, it gives the NPV."""
-        return float((self.value_per_kwh or 0) * self._expense[1:] @ self.case.demand.yearly_whole_kwh)
+        return float(self._earned * self._expense[1:] @ self.case.demand.yearly_whole_kwh)
 
     def value(self, evaluation: Evaluation) -> float:
         flows = evaluation.flows

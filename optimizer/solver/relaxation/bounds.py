@@ -5,6 +5,7 @@ every design in the box breaks a requirement. Figures that vary by stage have th
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -55,9 +56,10 @@ class CutBounds:
         # What the non-essential loads draw while the grid is on, by stage.
         self.nonessential_kwh = (grid.nonessential_kw @ grid.on)[:, None] if grid else 0 * self.load_kwh
         self.grid_prices = float(prices.min()), float(prices.max())
-        self.allowed_kwh = (wanted.max_unmet_fraction + ROUNDING) * self.load_kwh
+        self.required = demand.required[:, None]
+        self.allowed_kwh = (np.where(self.required, wanted.max_unmet_fraction, 1) + ROUNDING) * self.load_kwh
         # The idle draw is shed in the hours that go dark, and that is no unmet load.
-        self.dark_hours = demand.most_dark_hours(wanted.max_unmet_fraction)[:, None]
+        self.dark_hours = demand.most_dark_hours(self.allowed_kwh[:, 0])[:, None]
 
     def running_cost(self, boxes: Boxes) -> tuple[Floats, Floats]:
         """The deficit, at the least that the generator can ask for it, or the grid outside its outages.
@@ -74,6 +76,10 @@ class CutBounds:
         may_fall_short |= boxes.generator.high.barred_hours > 0
         may_fall_short |= has_grid & (inverters.low.grid_kw < peak_kw)
         excused = may_fall_short * (bus_factor * self.allowed_kwh + idle_kw * self.dark_hours)
+        if not self.required.all():
+            generator = boxes.generator.low.charging_kw * (boxes.generator.high.barred_hours == 0)
+            beyond_kwh = self.beyond_generator_kwh(generator, inverters.low, inverters.high, idle_kw)
+            excused = np.minimum(excused, beyond_kwh / efficiency)
         short = np.maximum(deficit - excused, 0)
         kwh = short * (efficiency * has_generator)
         bought_kwh = (np.maximum(whole - excused, 0) * efficiency - kwh) * has_grid
@@ -137,11 +143,32 @@ class CutBounds:
         weak = np.minimum(generator.charging_kw, least.input_kw) < self.peak_kw(least, most, idle_kw)
         return weak | (least.charger_kw < self._dc_kw * most.dc_factor + idle_kw)
 
+    def beyond_generator_kwh(
+        self, generator_kw: Column, least: InverterTable, most: InverterTable, idle_kw: Column
+    ) -> Floats:
+        """By stage, the most AC that can go short: a generator runs flat out before the lights go out."""
+        factor = np.maximum(most.load_factor, most.dc_factor / least.efficiency)
+        given_kw = np.minimum(generator_kw, least.input_kw)
+        given_kw = np.where(most.grid_kw > 0, np.minimum(given_kw, least.grid_kw), given_kw)
+        given_kw = given_kw * (least.charger_kw >= self._dc_kw * most.dc_factor + idle_kw)
+        level_kw = np.atleast_1d((given_kw - idle_kw / least.efficiency) / factor)
+        levels_kw, by_stage = self._load_above
+        above_kwh = np.array([np.interp(level_kw, levels_kw, each) for each in by_stage])
+        return np.asarray(factor * (above_kwh + HOURS * np.maximum(-level_kw, 0)))
+
+    @cached_property
+    def _load_above(self) -> tuple[Floats, Floats]:
+        """Some powers, and by stage the energy above each. Between them, a straight line errs upward."""
+        hourly_kw = self.pricing.case.demand.hourly_kw
+        levels_kw = np.linspace(0, hourly_kw.max(), 65)
+        return levels_kw, np.transpose([np.maximum(hourly_kw - each, 0).sum(axis=1) for each in levels_kw])
+
     def beyond_limits(self, boxes: Boxes, hours: Floats, fossil_fraction: Floats) -> np.ndarray:
         most_hours = TOLERANCE * np.minimum(
             boxes.generator.high.max_hours, HOURS * boxes.generator.high.at_once
         )
-        return ((hours > most_hours) | (fossil_fraction > self.fossil_fraction + ROUNDING)).any(axis=0)
+        beyond = (hours > most_hours) | (fossil_fraction > self.fossil_fraction + ROUNDING)
+        return (beyond & self.required).any(axis=0)
 
     def generator_spending(self, boxes: Boxes, hours: Floats, kwh: Floats) -> Floats:
         least, pricing = boxes.generator.low, self.pricing

@@ -48,7 +48,7 @@ class Boxes(Parts):
         fits &= inverters.low.count <= array.high.most_units
         joint = self.space.pricing.once(self.joint_outlay)
         if self.case.requirements.budget is not None:  # or the sum is not worth making
-            outlay = sum(part.low.price.outlay for part in priced) + self.case.economics.fixed_cost
+            outlay = sum(part.low.price.outlay for part in priced) + self.case.timeline.fixed_outlay
             fits &= all_hold(limits.budget_checks(self.case, outlay + joint.outlay))
         return np.where(
             fits, sum(part.low.price.cost for part in priced) + joint.cost - self.most_credit, np.inf
@@ -112,6 +112,7 @@ class Boxes(Parts):
         least, most = self.inverters.low, self.inverters.high
         ample = np.minimum(least.charger_kw, least.input_kw) >= self.generator.high.charging_kw
         ample &= ~self.has_grid  # which fills the bank at the charger's pace
+        ample &= self.case.demand.required.all()  # after the design year, their rating limits what is served
         return (ample & ((least.transfers == most.transfers) | ~self.has_generator)) | self.one_inverter_set
 
     @cached_property

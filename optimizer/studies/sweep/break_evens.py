@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 from pvopt.errors import InputError
 from pvopt.inputs.catalogues.catalogue import adjust
-from pvopt.models.case import Case, tweaked
+from pvopt.models.case import Case, tweaked, unsubsidised
 from pvopt.models.design import Design
 from pvopt.models.equipment.products import Mount, matches
 from pvopt.models.evaluation import Evaluation
@@ -134,8 +134,8 @@ class FuelPrice(Task):
         if generator_alone(case) is None:
             why = "No generator in the catalogue can carry the load alone, so PV has none to beat."
             return _row("fuel_price", None, why, True)
-        if subsidised := case.economics.subsidy_fraction:
-            case = tweaked(case, "economics", subsidy_fraction=0)
+        if subsidised := case.economics.subsidy_fraction or case.timeline.network.grant:
+            case = unsubsidised(case)
         fuel = "propane" if on_propane else "fuel"
         race = _FuelRace(_Search(setup, "cost", most_boxes=FUEL_BOXES), case)
         highest = FUEL_REACH * (case.economics.fuel_price or 1)

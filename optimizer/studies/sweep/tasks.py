@@ -140,9 +140,8 @@ def _values(setup: Setup, case: Case, design: Design, prices: Sequence[float]) -
         pricing = Problem(priced, setup.objective).pricing
         return pricing.value(Evaluation(priced, design, setup.model, worth))
 
-    bends = (
-        setup.objective == "npv" and case.economics.tariff is None and case.requirements.max_unmet_fraction
-    )
+    may_go_unmet = case.requirements.max_unmet_fraction or not case.demand.required.all()
+    bends = setup.objective == "npv" and case.economics.tariff is None and may_go_unmet
     if bends or len(prices) <= 2:
         return [value(price) for price in prices]
     first, last = value(prices[0]), value(prices[-1])

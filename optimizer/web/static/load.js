@@ -35,6 +35,7 @@ const KEYS = [
   "appliance_file",
   "daily_kwh",
   "monthly_kwh",
+  "customers",
   "shape",
   "file",
   ...PEAKS,
@@ -61,7 +62,7 @@ const LOAD = {
     appliances: { label: "Appliances", isHeld: holdsAny("appliances", "appliance_file"), panel: appliances },
     energy: {
       label: "Energy a day or month",
-      isHeld: holdsAny("daily_kwh", "monthly_kwh", "shape"),
+      isHeld: holdsAny("daily_kwh", "monthly_kwh", "customers", "shape"),
       panel: energy,
     },
     file: { label: "A meter’s file or a sheet", isHeld: holdsAny("file"), panel: file },
@@ -194,7 +195,10 @@ function pasteBox() {
 function energy() {
   return fields(
     "load.daily_kwh",
-    field("load.shape", { label: "Shape of the day", default: "household" }),
+    field("load.customers", {
+      help: "Five numbers, for households that use 39, 219, 803, 2,117 and 3,000 kWh a year.",
+    }),
+    field("load.shape", { label: "Shape of the day", default: null }),
     monthly("load.monthly_kwh"),
   );
 }

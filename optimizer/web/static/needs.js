@@ -18,12 +18,13 @@ const MONEY = {
   "economics.discount_rate": {},
   "economics.years": {},
 };
+const LOAN = ["fraction", "rate", "years", "grace_years"].map((key) => `economics.loan.${key}`);
 /** @param {Record<string, import("./fields.js").Options>} chosen */
 const first = (chosen) => Object.entries(chosen).map(([key, more]) => field(key, more));
 
 /**
  * A table that is in the case or not. The notes keep its values while it is out.
- * @type {(table: string, label: string, leading: string[], fileLabel: string) => any}
+ * @type {(table: string, label: string, leading: string[], fileLabel?: string) => any}
  */
 function source(table, label, leading, fileLabel) {
   const aside = [NOTES, "aside", table],
@@ -34,13 +35,13 @@ function source(table, label, leading, fileLabel) {
     set(aside, inCase);
     redraw();
   };
-  const file = fileField(`${table}.file`, {
-    label: fileLabel,
-    help: "CSV or xlsx.",
-    reading: [`${table}.column`, `${table}.date_order`],
-  });
-  const rest = folded(`More about the ${table}`, fields(file, others(table, leading, `${table}.file`)));
-  rest.open = get([table, "file"]) !== undefined;
+  const rest = () => {
+    const reading = [`${table}.column`, `${table}.date_order`],
+      file = fileField(`${table}.file`, { label: fileLabel ?? "", help: "CSV or xlsx.", reading });
+    const fold = folded(`More about the ${table}`, fields(file, others(table, leading, `${table}.file`)));
+    fold.open = get([table, "file"]) !== undefined;
+    return fold;
+  };
   return [
     el(
       "p",
@@ -52,7 +53,7 @@ function source(table, label, leading, fileLabel) {
         ` ${label}`,
       ),
     ),
-    isIn && [fields(leading), faultSlot(table), rest],
+    isIn && [fields(leading), faultSlot(table), fileLabel && rest()],
   ];
 }
 
@@ -78,7 +79,13 @@ export const needsStep = () => [
     "A log of the grid, or a list of its cuts",
   ),
   source("wind", "Consider wind turbines", ["wind.mean_speed_m_s", "wind.height_m"], "Measured wind speeds"),
+  el("h3", {}, "A mini-grid and its funding"),
+  source("minigrid", "It is a mini-grid that sells power", ["economics.tariff", ...others("minigrid")]),
+  source("economics.loan", "A loan pays for part of it", LOAN),
   folded("More requirements", fields(others("requirements", Object.keys(NEEDS), Object.keys(MONEY)))),
-  folded("More about money", fields("objective", others("economics", Object.keys(MONEY)))),
+  folded(
+    "More about money",
+    fields("objective", others("economics", Object.keys(MONEY), get("minigrid") ? "economics.tariff" : [])),
+  ),
   folded("Cables, generator control and the battery’s room", fields(others("system", Object.keys(NEEDS)))),
 ];

@@ -90,16 +90,18 @@ def _tighten(model: Any, trial: Evaluation, safety: float) -> None:
     b, add, load_kwh = model.balance, model.corrections.add, trial.case.demand.kwh
     generator = next((name for name, flag in model.generator.chosen.items() if round(flag.value)), None)
 
+    stages = [stage for stage in model.stages if trial.case.demand.required[stage]]
+
     def scale_hours(share: float) -> None:
-        hours = [b.hours[generator, stage] for stage in model.stages]
+        hours = [b.hours[generator, stage] for stage in stages]
         for each in hours:
             add(each <= share * max(map(pyo.value, hours)))
 
     for check in trial.failures:
         if check.name == "renewable_share":
-            planned = max(pyo.value(b.fossil_kwh[stage]) / load_kwh[stage] for stage in model.stages)
+            planned = max(pyo.value(b.fossil_kwh[stage]) / load_kwh[stage] for stage in stages)
             allowed = safety * planned * (1 - check.limit) / (1 - check.value)
-            for stage in model.stages:
+            for stage in stages:
                 add(b.fossil_kwh[stage] <= allowed * load_kwh[stage])
         elif generator is None:
             _enlarge(model, 1 / safety)

@@ -26,6 +26,7 @@ class RunningCostRows:
         self.least = inverters.map(lambda column: column.min().item())
         self.most = inverters.map(lambda column: column.max().item())
         self.idle_kw = self.most.idle_kw + most_own_use_kw(candidates) + most_bank_draw_kw(candidates)
+        self.required = np.flatnonzero(bounds.required).tolist()
         self.peak_kw = bounds.peak_kw(self.least, self.most, self.idle_kw)
 
     def add(self) -> None:
@@ -96,13 +97,14 @@ class RunningCostRows:
 
         @b.Constraint(sets, stages)
         def duty_hours(b: Any, g: str, stage: int) -> Any:
-            return b.hours[g, stage] <= min(rows[g].max_hours, HOURS * rows[g].at_once) * chosen[g]
+            most_hours = rows[g].max_hours if stage in self.required else np.inf
+            return b.hours[g, stage] <= min(most_hours, HOURS * rows[g].at_once) * chosen[g]
 
         @b.Expression(stages)
         def fossil_kwh(b: Any, stage: int) -> Any:
             return sum(b.generator_kwh[g, stage] for g in sets) + self._bought_kwh(stage)
 
-        @b.Constraint(stages if (sets or self.most.grid_kw) and np.isfinite(fossil_fraction) else [])
+        @b.Constraint(self.required if (sets or self.most.grid_kw) and np.isfinite(fossil_fraction) else [])
         def renewable_share(b: Any, stage: int) -> Any:
             most_kwh = fossil_fraction * self.bounds.whole_kwh[stage].item()
             return b.fossil_kwh[stage] <= most_kwh
@@ -157,7 +159,10 @@ class RunningCostRows:
 
         @b.Constraint(stages)
         def most_unmet(b: Any, stage: int) -> Any:
-            most_kwh = self.pricing.case.requirements.max_unmet_fraction * bounds.load_kwh[stage].item()
+            load_kwh = bounds.load_kwh[stage].item()
+            if stage not in self.required:
+                return b.unmet_kwh[stage] <= load_kwh - self._surely_served_kwh(stage, load_kwh)
+            most_kwh = self.pricing.case.requirements.max_unmet_fraction * load_kwh
             return b.unmet_kwh[stage] <= most_kwh * may_fall_short
 
         @b.Constraint(stages)
@@ -166,6 +171,15 @@ class RunningCostRows:
             return b.shed_kwh[stage] <= self.idle_kw * bounds.dark_hours[stage].item() * may_fall_short
 
         return sum(float(self.pricing.per_unmet_kwh[stage]) * b.unmet_kwh[stage] for stage in stages)
+
+    def _surely_served_kwh(self, stage: int, load_kwh: float) -> Any:
+        """By the chosen generator, in a stage after the design year."""
+        beyond = partial(
+            self.bounds.beyond_generator_kwh, least=self.least, most=self.most, idle_kw=self.idle_kw
+        )
+        free = {g: row.charging_kw for g, row in self.generators.items() if not row.barred_hours}
+        served_kwh = {g: max(load_kwh - beyond(kw)[stage].item(), 0) for g, kw in free.items()}
+        return sum(kwh * self.model.generator.chosen[g] for g, kwh in served_kwh.items())
 
     def _add_battery_wear(self) -> Any:
         b, bank, options = self.b, self.model.bank, self.candidates.banks
