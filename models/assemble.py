@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from pvopt.models import room, wiring
 from pvopt.models.case import Case
+from pvopt.models.choosing import orientations, wire_for
 from pvopt.models.control import controls, needs_grid, reserves
 from pvopt.models.design import GRID_FIRST, Bank, DcFeed, Design, Genset, Inverters
 from pvopt.models.equipment import battery
@@ -16,10 +17,10 @@ from pvopt.models.equipment.products import Battery, Inverter, named
 from pvopt.models.evaluation import Evaluation, run_all
 from pvopt.models.figures import pairing_of
 from pvopt.models.limits import grid_checks, inverters_needed, pairing_checks, range_checks, supply_checks
-from pvopt.models.naming import orientations, sizes, wire_for
+from pvopt.models.naming import sizes
 from pvopt.models.records import DesignError
 from pvopt.models.settings import NONE, DesignSettings, given
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES
 from pvopt.models.sources.existing import kept_array
 from pvopt.models.stringing import bars_controllers, strung
 
@@ -30,6 +31,7 @@ COUNTING = {"module": ("modules", "strings"), "battery": ()}
 
 def assemble(case: Case, wanted: DesignSettings) -> Design:
     """Of the buses, tilts and controller settings left open, the ones that pass best and cost least."""
+    wanted = _with_its_ac_array(wanted)
     _refuse_contradictions(case, wanted)
     designs: list[Design] = []
     errors = []
@@ -45,6 +47,17 @@ def assemble(case: Case, wanted: DesignSettings) -> Design:
         if (stated := getattr(wanted, key)) is not None and not math.isclose(stated, size, rel_tol=0.02):
             raise DesignError(f"{key} is given as {stated:g}, but the products and counts make {size:g}.")
     return best
+
+
+def _with_its_ac_array(wanted: DesignSettings) -> DesignSettings:
+    """Where a design has a PV inverter and names only one array, that array is the AC-coupled one."""
+    if not given(wanted.pv_inverter) or wanted.pv_inverters == 0 or wanted.ac_module or wanted.ac_modules:
+        return wanted
+    count = wanted.modules or (wanted.strings or 0) * (wanted.modules_in_series or 0)
+    moved = {key: getattr(wanted, key) for key in ("module", "modules_in_series", "mount", "tilt_deg")}
+    moved["modules"] = count
+    cleared = dict.fromkeys((*moved, "strings", "mount_units"))
+    return wanted.model_copy(update=cleared | {f"ac_{key}": value for key, value in moved.items()})
 
 
 def best_controlled(case: Case, design: Design, wanted: DesignSettings) -> Design:
@@ -174,7 +187,7 @@ def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
         raise DesignError("The design counts modules but names none. Add module.")
     if not bus_v:
         counts = [wanted.batteries, wanted.battery_strings, wanted.existing_modules]
-        counts += [kind.is_asked_for(wanted) for kind in UNIT_SOURCES]
+        counts += [kind.is_asked_for(wanted) for kind in BOUGHT_SOURCES]
         if given(wanted.module) or any(counts) or dc or not (design.genset or reserves(case, wanted)):
             raise DesignError(
                 "The design names no battery. Only a generator or the grid, for an AC load, needs none."
@@ -192,7 +205,7 @@ def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
         )
     if given(wanted.module) and 0 not in (wanted.modules, wanted.strings):
         design = replace(design, array=strung(case, wanted, bus_v, design.inverters))
-    sources = [kept_array(case, wanted, design), *(kind.named(case, wanted) for kind in UNIT_SOURCES)]
+    sources = [kept_array(case, wanted, design), *(kind.named(case, wanted) for kind in BOUGHT_SOURCES)]
     return replace(design, sources=tuple(filter(None, sources)))
 
 
@@ -250,7 +263,8 @@ def _inverters(
         pairing += grid_checks(case, inverter, count) if reserves(case, wanted) else []
         unfit = needed > min(inverter.max_parallel, count), any(supply_checks(case, inverter, count))
         out_of_range = not all(check.ok for check in range_checks(inverter, bank.battery, bank.in_series))
-        faults = (not all(check.ok for check in pairing)) + 2 * (sum(unfit) + out_of_range)
+        unable = bool(given(wanted.pv_inverter)) and not inverter.max_ac_pv_w
+        faults = (unable or not all(check.ok for check in pairing)) + 2 * (sum(unfit) + out_of_range)
         return (
             faults,
             bool(inverter.mppts) != bars_controllers(wanted),

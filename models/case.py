@@ -15,7 +15,7 @@ from pvopt.models.grid import Supply, supply
 from pvopt.models.loads.demand import Demand
 from pvopt.models.loads.load import Load, before_loss
 from pvopt.models.records import Floats
-from pvopt.models.settings import ITEMISED_INSTALLATION, Economics, Requirements, Settings, System
+from pvopt.models.settings import ITEMISED_INSTALLATION, Economics, Requirements, Settings, System, given
 from pvopt.models.sun.site import Weather
 from pvopt.models.sun.yields import Sun
 from pvopt.models.timeline import Network, Timeline
@@ -99,6 +99,13 @@ class Case:
             settings = settings.model_copy(update={"demand_charge": compared.demand_charge})
         found = supply(settings, self.demand, self.files.grid_on)
         return found if found.on.any() else None
+
+    @property
+    def offers_ac_coupling(self) -> bool:
+        """To the solvers. A PV inverter needs an AC load, or it would have no inverters' output to feed."""
+        pin = self.settings.pin
+        asked = self.system.coupling != "dc" or given(pin.pv_inverter) or pin.pv_inverters
+        return bool(asked and self.demand.ac.peak_kw)
 
     @property
     def uses_surplus(self) -> bool:

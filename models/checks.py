@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 
 from pvopt.models import control, limits, wiring
+from pvopt.models.cabling import Cabling
 from pvopt.models.case import Case
 from pvopt.models.check import Check
-from pvopt.models.circuits import Cabling
 from pvopt.models.design import Design, Genset
 from pvopt.models.operation import dispatch
 from pvopt.models.operation.hourly import HourlyOperation
 from pvopt.models.operation.monthly import MonthlyOperation
 from pvopt.models.records import Floats
+from pvopt.models.sources.ac_coupled import new_arrays
 
 Operation = HourlyOperation | MonthlyOperation
 # The owner's own requirements come first in a result.
@@ -22,14 +23,15 @@ FIRST += ["autonomy", "depth_of_discharge"]
 def checks(operation: Operation, cables: list[Cabling], initial_cost: float) -> list[Check]:
     """Each figure is the worst of the weather years, and of the project's life up to its design year."""
     case, design, totals = operation.case, operation.design, _required(operation)
-    array, units = design.array, design.inverters
+    arrays, units = new_arrays(design), design.inverters
     found = [*_service(case, design, totals), *limits.budget_checks(case, initial_cost)]
-    found += limits.array_size_checks(case, *((array.kwp, array.area_m2) if array else (0, 0)))
+    found += limits.array_size_checks(
+        case, sum(each.kwp for each in arrays), sum(each.area_m2 for each in arrays)
+    )
     found += [check.in_its_unit() for check in limits.joint_checks(operation.plant)]
     if design.bank:
         found += limits.bank_checks(case, design, design.bank)
-    if array:
-        found += limits.array_checks(case, design, array)
+    found += limits.array_checks(case, design, *arrays)
     if units:
         found += limits.supply_checks(case, units.inverter, units.count)
         found += limits.load_checks(case, units.inverter, units.count)
@@ -38,7 +40,7 @@ def checks(operation: Operation, cables: list[Cabling], initial_cost: float) -> 
         found += limits.generator_supply_checks(case, design.genset.generator)
         found += _generator(operation, design.genset)
     for source in design.sources:
-        found += source.checks(design.bus_voltage_v)
+        found += (*source.checks(design.bus_voltage_v), *source.supply_checks(case))
     if design.on_grid:
         found += limits.grid_checks(case, units.inverter if units else None, units.count if units else 0)
     if operation.timing_matters:

@@ -5,33 +5,18 @@ The cable checks, the bill, the list of cables, the schedule of protection and t
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from pvopt.models import pieces, wiring
+from pvopt.models.cabling import Cabling, Circuit
 from pvopt.models.case import Case
 from pvopt.models.design import Array, Bank, Design, Inverters
 from pvopt.models.equipment.battery import short_circuit_a
-from pvopt.models.equipment.cables import Run, Wire
+from pvopt.models.equipment.cables import Run
 from pvopt.models.equipment.codes import FUSE_MARGIN
 from pvopt.models.equipment.fittings import Piece
 from pvopt.models.settings import RunName
 
 INTERRUPTING_KA = (2, 5, 10, 20, 25, 35, 50, 80, 100, 120, 200)  # the ratings in which DC fuses are sold
-
-
-class Cabling(NamedTuple):
-    name: RunName
-    label: str
-    run: Run
-    wire: Wire
-    copies: int
-    fused: bool = True
-
-
-class Circuit(NamedTuple):
-    name: str  # a run's or a source's, "bank", "changeover", "ac_input", "generator_input" or "ac_output"
-    pieces: Sequence[Piece]  # in the order in which the energy passes them
-    cabling: Cabling | None = None  # None where the design lays no cable for it
 
 
 def circuits(case: Case, design: Design) -> list[Circuit]:
@@ -41,6 +26,8 @@ def circuits(case: Case, design: Design) -> list[Circuit]:
     if design.ac_wire:
         units = design.inverters
         found += [Circuit("ac_output", [*pieces.output_breakers(case, units)])] if units else []
+    found += (circuit for source in design.sources for circuit in source.ac_circuits(case))
+    if design.ac_wire:
         found.append(_cabled(design, "ac", wiring.load_run(case, units), [pieces.feed_breaker(case, units)]))
     return found
 
@@ -67,7 +54,11 @@ def _dc_side(case: Case, design: Design, bank: Bank) -> Iterator[Circuit]:
     if units:
         run = wiring.battery_run(case, units.inverter)
         found.append(_cabled(design, "battery", run, pieces.of_inverters(case, units), units.count))
-    found += (Circuit(source.circuit, [*source.devices(case, bus_v)]) for source in design.sources)
+    found += (
+        Circuit(source.circuit, [*source.devices(case, bus_v)])
+        for source in design.sources
+        if source.side == "dc"
+    )
     if design.dc_feed:
         found.append(_cabled(design, "dc", wiring.dc_run(case, bus_v), pieces.of_dc_feed(case, bus_v)))
     return (each._replace(pieces=[_breaking(bank, piece) for piece in each.pieces]) for each in found)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pvopt.models.equipment.cables import Wire
 from pvopt.models.equipment.products import Battery, Controller, Generator, Inverter, Module, Mount
@@ -86,6 +86,19 @@ class Array:
     @property
     def label(self) -> str:
         return "tracked PV" if self.orientation.tracked else "PV"
+
+    @property
+    def siting(self) -> dict[str, Any]:
+        """Its keys of a result's `details`."""
+        facing = self.orientation
+        return {
+            "module_w": self.layout.module.power_w,
+            "mount_kind": self.mount.kind,
+            "tilts_deg": list(facing.tilts_deg),
+            "azimuth_deg": facing.azimuth_deg,
+            "azimuths_deg": [face.azimuth_deg for face in facing.faces],
+            "area_m2": self.area_m2,
+        }
 
     def chargers(self) -> list[tuple[int, Controller]]:
         """Its separate controllers, with their number."""
@@ -191,6 +204,10 @@ class Design:
         return self.grid_reserve is not None
 
     @property
+    def is_ac_coupled(self) -> bool:
+        return any(source.side == "ac" for source in self.sources)
+
+    @property
     def start_soc(self) -> float | None:
         """Where the generator starts; never below the bank's minimum state of charge."""
         return max(self.control.start, self.bank.min_soc) if self.bank and self.genset else None
@@ -212,7 +229,7 @@ class Design:
         if not self.inverters:
             return 0
         inverter = self.inverters.inverter
-        from_ac_a = inverter.charger_a * bool(self.genset or self.on_grid)
+        from_ac_a = inverter.charger_a * bool(self.genset or self.on_grid or self.is_ac_coupled)
         from_pv = self.array and self.array.layout.built_in
         return max(from_ac_a, inverter.max_charge_a or 0) if from_pv else from_ac_a
 
@@ -229,13 +246,14 @@ class Design:
             "dc": self.dc_feed.wire if self.dc_feed else None,
             "ac": self.ac_wire,
         }
+        found |= {name: wire for source in self.sources for name, wire in source.wires().items()}
         return {name: wire for name, wire in found.items() if wire}
 
     @property
     def kind(self) -> str:
         """Such as "PV + lithium + generator"."""
         parts = [self.array.label] if self.array else []
-        parts += [source.label for source in self.sources if not (self.array and source.flow == "pv")]
+        parts += [source.label for source in self.sources if not (self.array and source.in_place)]
         if self.bank:
             parts.append(self.bank.battery.chemistry)
         if self.on_grid:

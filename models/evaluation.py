@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from pvopt.models import control, room
+from pvopt.models.cabling import Cabling, Circuit
 from pvopt.models.case import Case
 from pvopt.models.check import Check
 from pvopt.models.checks import checks
-from pvopt.models.circuits import Cabling, Circuit, cables, circuits
+from pvopt.models.circuits import cables, circuits
 from pvopt.models.design import Design
 from pvopt.models.equipment.generator import Gases, fuel_l
 from pvopt.models.equipment.products import Generator

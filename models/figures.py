@@ -17,8 +17,11 @@ from pvopt.models.design import Array, Bank, Feed, Inverters
 from pvopt.models.equipment import battery, strings
 from pvopt.models.equipment.products import Generator, Inverter
 from pvopt.models.records import HOURS
+from pvopt.models.source import AcSide
 
 UNLIMITED_KW = 1e9  # not infinite, since it multiplies figures that may be 0
+# The least battery for each kWp of AC-coupled PV, which must absorb it when a load drops off (Victron).
+KWH_PER_AC_KWP = {"lithium": 3.2, "lead-acid": 5.0}
 Figures = TypeVar("Figures", bound=Columns, covariant=True)
 
 
@@ -28,6 +31,7 @@ class ArrayFigures(Columns):
     kw: Column  # the factor on its hourly profile, by stage
     clip_kw: Column
     idle_kw: Column  # the trackers' own use
+    area_m2: Column
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,7 @@ class BankFigures(Columns):
     discharge_kw: Column
     surge_kw: Column
     idle_kw: Column  # self-discharge
+    ac_pv_kwp: Column  # the most AC-coupled PV that its size allows
     heater_kw: Column  # for each kelvin of frost
     capacity_kwh: Column  # by stage
     delivered_kwh: Column  # from full to the minimum state of charge, by stage
@@ -66,6 +71,7 @@ class InverterFigures(Columns):
     input_kw: Column  # the most that is taken from a generator
     grid_kw: Column  # the most that is taken from the grid; 0 off it
     surplus_kw: Column  # their rating, where they can pass surplus sun to the grid or to non-essential loads
+    ac_pv_kw: Column  # the most that PV inverters on their output may be rated at
     one_input: Column  # 1 where the grid shares its input, and so its limit, with a generator
     generator_outlay: Column  # for the switchgear that they need only beside a generator
     least_generator_kw: Column
@@ -103,6 +109,12 @@ class SourceFigures(Columns):
     profile: Column  # its row among the stored profiles
     peak_kw: Column
     reserve_soc: Column  # that the grid keeps in the bank
+    # Those two are for the DC bus. The rest is an `AcSide`, or 0 where there is none.
+    ac_profile: Column
+    ac_factor: Column  # by stage
+    ac_rating_kw: Column
+    ac_kwp: Column
+    area_m2: Column
 
 
 class Range(Protocol[Figures]):
@@ -138,6 +150,10 @@ class Parts:
     generator: Range[GeneratorFigures] = NO_GENERATOR
     sources: Range[SourceFigures] = NO_SOURCES
     all_in_one: Column = False  # whether strings go to the inverters' own inputs
+
+    @property
+    def may_be_ac_coupled(self) -> bool:
+        return self.case.offers_ac_coupling
 
     @cached_property
     def has_generator(self) -> Column:
@@ -186,7 +202,9 @@ class Parts:
 def array_figures(case: Case, array: Array, bus_v: float) -> ArrayFigures:
     kw, clip_kw = array_output.array_kw(case, array, bus_v)
     idle_kw = array.mount_units * array.mount.own_use_kwh_day / 24
-    return ArrayFigures(kw, kw * array_output.ageing(case, array.layout.module), clip_kw, idle_kw)
+    return ArrayFigures(
+        kw, kw * array_output.ageing(case, array.layout.module), clip_kw, idle_kw, array.area_m2
+    )
 
 
 def bank_figures(case: Case, bank: Bank, count: Column) -> BankFigures:
@@ -209,6 +227,7 @@ def bank_figures(case: Case, bank: Bank, count: Column) -> BankFigures:
         discharge_kw=unit.max_discharge_a * kw_per_a,
         surge_kw=battery.surge_a(unit) * kw_per_a,
         idle_kw=case.system.self_discharge * unit.self_discharge_per_month * kwh * 12 / HOURS,
+        ac_pv_kwp=kwh / KWH_PER_AC_KWP[unit.chemistry],
         heater_kw=unit.heated * room.HEATER_KW_PER_KWH_K * kwh,
         capacity_kwh=capacity_kwh,
         delivered_kwh=delivered_kwh,
@@ -225,6 +244,7 @@ def inverter_ratings(case: Case, inverter: Inverter, count: int) -> dict[str, fl
         "idle_kw": count * inverter.idle_w / 1000,
         "inverter_kw": count * inverter.power_w / 1000,
         "charger_kw": count * inverter.charger_a * inverter.bus_voltage_v / 1000,
+        "ac_pv_kw": count * inverter.max_ac_pv_w / 1000 * bool(inverter.charger_a),
         "own_charge_kw": count * charge_a * inverter.bus_voltage_v / 1000,
         "own_pv_kw": count * inputs.efficiency * inputs.usable_w / 1000 if inputs else 0,
         "input_kw": min(wiring.ac_input_kw(case, inverter, count), UNLIMITED_KW),
@@ -285,6 +305,12 @@ def generator_figures(
         barred_hours=control.barred_hours(case, generator),
         min_run_hours=case.system.min_run_hours * beside_bank,
     )
+
+
+def ac_figures(case: Case, side: AcSide | None) -> dict[str, Column]:
+    """The fields of `SourceFigures` that follow from it, but for the row of its profile."""
+    _, factors, *sizes = side or AcSide(np.zeros(0), 0 * case.demand.kwh, 0, 0, 0)
+    return dict(zip(("ac_factor", "ac_rating_kw", "ac_kwp", "area_m2"), (factors, *sizes), strict=True))
 
 
 def pairing_of(case: Case, generator: Generator, inverter: Inverter, count: int) -> Parts:

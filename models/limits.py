@@ -28,7 +28,7 @@ from pvopt.models.figures import (
     Parts,
 )
 
-AC_TOLERANCE = 0.1  # 220 to 240 V count as one voltage, and so do 110 to 120 V
+RESTART_SHARE = 0.02  # assumed: of an AC-coupled array, the least power that can bring an empty bank back
 
 
 def budget_checks(case: Case, initial_cost: Column) -> Iterator[Check]:
@@ -60,6 +60,17 @@ def joint_checks(parts: Parts) -> Iterator[Check]:
         kw_per_a = bank.voltage_v / 1000
         yield Check("battery_current", load.peak_kw, "<=", bank.discharge_kw, "A", per=kw_per_a)
         yield Check("battery_surge", load.surge_kw, "<=", bank.surge_kw, "A", per=kw_per_a)
+    if parts.may_be_ac_coupled:
+        yield from coupling_checks(parts)
+
+
+def coupling_checks(parts: Parts) -> Iterator[Check]:
+    """A PV inverter needs a live output, so after a shutdown only another source can restart the plant."""
+    ac, most = parts.sources.low, parts.inverters.high
+    yield Check("pv_inverter_power", ac.ac_rating_kw, "<=", most.ac_pv_kw, "kW")
+    yield Check("battery_for_ac_pv", ac.ac_kwp, "<=", parts.bank.high.ac_pv_kwp, "kWp")
+    others_kw = parts.generator.high.site_kw + most.grid_kw + parts.array.high.rated_kw
+    yield Check("restart_source", others_kw, ">=", RESTART_SHARE * ac.ac_kwp, "kW")
 
 
 def joint_merits(case: Case, table: BankFigures | InverterFigures) -> list[Column]:
@@ -80,6 +91,8 @@ def pairing_checks(parts: Parts) -> Iterator[Check]:
         yield Check("ac_input_limit", parts.generator_kw, ">=", least.least_generator_kw, "kW")
     if np.any(most.input_kw < UNLIMITED_KW):
         yield Check("generator_least_load", generator.low.min_kw, "<=", most.input_kw, "kW")
+    if np.any(needed_kw := parts.sources.low.ac_rating_kw * (least.grid_kw > 0) * (1 - most.one_input)):
+        yield Check("input_for_pv_inverters", needed_kw, "<=", 0, "kW")  # they would take the generator's
     if np.any(least.transfers):
         peak_kw = least.transfers * parts.case.demand.ac.peak_kw
         yield Check("generator_power", peak_kw, "<=", parts.generator_kw, "kW")
@@ -116,16 +129,16 @@ def range_checks(inverter: Inverter, unit: Battery, length: int) -> Iterator[Che
         yield Check("inverter_takes_lead_acid", 0, ">=", 1, "")
 
 
-def array_checks(case: Case, design: Design, array: Array) -> Iterator[Check]:
+def array_checks(case: Case, design: Design, *arrays: Array) -> Iterator[Check]:
     """Where two groups of strings have the same check, the one with less room is given."""
-    sizing, tightest = wiring.sizing(case, array.mount.kind), dict[str, Check]()
-    for group in array.groups:
-        for check in group_checks(case, group, sizing, design.bus_voltage_v):
+    tightest = dict[str, Check]()
+    for array, group in ((each, group) for each in arrays for group in each.groups):
+        for check in group_checks(case, group, wiring.sizing(case, array.mount.kind), design.bus_voltage_v):
             tightest[check.name] = min(tightest.get(check.name, check), check, key=lambda each: each.margin)
-    if array.separate and design.inverters and design.inverters.inverter.stacks:
+        tightest |= {check.name: check for check in mount_checks(case, array.mount)}
+    if design.array and design.array.separate and design.inverters and design.inverters.inverter.stacks:
         tightest["controller_suits_bus"] = Check("controller_suits_bus", 0, ">=", 1, "")
     yield from tightest.values()
-    yield from mount_checks(case, array.mount)
 
 
 def mount_checks(case: Case, mount: Mount) -> Iterator[Check]:
@@ -178,7 +191,7 @@ def supply_checks(case: Case, inverter: Inverter, count: int) -> Iterator[Check]
     if odd := count % step:
         yield Check(f"inverters_in_{'pairs' if step == 2 else 'threes'}", count, ">=", count - odd + step, "")
     made_v, wanted_v = inverter.ac_voltage_v, case.system.ac_voltage_v
-    if made_v and not math.isclose(made_v, wanted_v, rel_tol=AC_TOLERANCE):
+    if made_v and not wiring.is_supply_voltage(case, made_v):
         yield Check("inverter_ac_voltage", made_v, "<=" if made_v > wanted_v else ">=", wanted_v, "V")
 
 

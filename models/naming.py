@@ -1,52 +1,19 @@
-"""A design as names and counts, and the products and cables that names stand for."""
+"""A design as names and counts."""
 
-import math
-import re
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from pvopt.models.case import Case
 from pvopt.models.design import GRID_FIRST, Array, Design
-from pvopt.models.equipment.cables import MAX_PARALLEL, Run, Wire
-from pvopt.models.equipment.products import Cable, Mount, named
-from pvopt.models.records import DesignError
-from pvopt.models.settings import NONE, DesignSettings, RunName
-from pvopt.models.sources import UNIT_SOURCES
-from pvopt.models.sun.site import Orientation
+from pvopt.models.settings import NONE, DesignSettings
+from pvopt.models.sources import BOUGHT_SOURCES
+from pvopt.models.sources.ac_coupled import new_arrays
 
 
 def sizes(design: Design) -> dict[str, float]:
     return {
-        "pv_kwp": design.array.kwp if design.array else 0,
+        "pv_kwp": sum(each.kwp for each in new_arrays(design)),
         "battery_kwh": design.bank.kwh if design.bank else 0,
         "generator_kw": design.genset.count * design.genset.generator.power_kw if design.genset else 0,
     }
-
-
-def split_wire(text: str) -> tuple[int, str]:
-    """ "2 x Cu 70 mm2" is two of that cable side by side."""
-    found = re.fullmatch(r"([1-9]\d{0,2}) ?[x×] (.+)", text)
-    return (int(found[1]), found[2]) if found else (1, text)
-
-
-def named_wire(cables: Sequence[Cable], text: str) -> Wire:
-    parallel, name = (1, text) if any(cable.name == text for cable in cables) else split_wire(text)
-    return Wire(named(cables, name, "cable"), parallel)
-
-
-def wire_for(case: Case, wanted: DesignSettings, name: RunName, run: Run) -> Wire:
-    """The one that is named, or else the cheapest that will do, or else the most copper that there is.
-
-    Where only the terminals stand in the way, it is the cable that would do, and the check says so.
-    """
-    cables = case.cables
-    if name in wanted.cables:
-        return named_wire(case.catalogue.cables, wanted.cables[name])
-    if not cables:
-        raise DesignError("The catalogue has no cables.")
-    thickest = Wire(max(cables, key=lambda cable: cable.section_mm2), MAX_PARALLEL)
-    return next(iter(case.wires(run) or case.wires(replace(run, most_section_mm2=math.inf))), thickest)
 
 
 def describe(design: Design) -> DesignSettings:
@@ -72,7 +39,7 @@ def describe(design: Design) -> DesignSettings:
         found["generators_at_once"] = genset.at_once if genset.count > 1 else None
         found["dispatch"] = "cycle_charging" if stop else "load_following"
         found |= {"start_soc": design.start_soc, "setpoint": stop}
-    for kind in UNIT_SOURCES:
+    for kind in BOUGHT_SOURCES:
         found |= {kind.key: NONE, kind.table: 0}
     for source in design.sources:
         found |= source.described()
@@ -99,9 +66,3 @@ def _described_array(array: Array, beside_all_in_one: bool) -> dict[str, Any]:
         "mount_units": array.mount_units,
         "tilt_deg": facing.tilts_deg[0] if tilted else None,
     }
-
-
-def orientations(case: Case, mount: Mount, tilt_deg: float | None) -> list[Orientation]:
-    if tilt_deg is None:
-        return case.sun.orientations(mount.kind, case.demand.monthly_kwh[0])
-    return [case.sun.orientation(mount.kind, tilt_deg)]

@@ -13,7 +13,7 @@ from pvopt.models.design import Bank, Genset, Inverters
 from pvopt.models.equipment import battery
 from pvopt.models.equipment.codes import FUSE_MARGIN
 from pvopt.models.equipment.fittings import Piece
-from pvopt.models.equipment.products import Controller, FittingKind, Inverter, Module
+from pvopt.models.equipment.products import Controller, FittingKind, Inverter, Module, PvInverter
 from pvopt.models.equipment.strings import ISC_MARGIN
 from pvopt.models.wiring import at_bus
 
@@ -142,6 +142,12 @@ def of_generators(case: Case, genset: Genset, into_input_a: float | None = None)
     place = "Generator" + "s" * (count > 1) + " to the inverters' AC input" * bool(into_input_a)
     yield _ac(case, "breaker", place, into_input_a or whole.fuse_a)._replace(priced_a=whole.fuse_a)
     yield Piece("generator_labour", "Each generator", count, run.current_a, run.voltage_v)
+
+
+def of_pv_inverters(case: Case, unit: PvInverter, count: int) -> Iterator[Piece]:
+    run = wiring.pv_inverter_run(case, unit)
+    yield _ac(case, "breaker", "Each PV inverter's output", run.fuse_a, count, run.phases)
+    yield Piece("inverter_labour", "Each PV inverter", count, run.current_a, run.voltage_v)
 
 
 def changeover(case: Case, units: Inverters | None, generator_a: float = 0) -> Piece:

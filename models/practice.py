@@ -1,15 +1,18 @@
 """What no installer would choose, although it passes every check. It is offered only where a case asks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pvopt.models.case import Case
+from pvopt.models.check import Check
 from pvopt.models.columns import Column
 from pvopt.models.equipment import battery
 from pvopt.models.equipment.products import Battery, Inverter
 
 THICKEST_BY_CHOICE_MM2 = 70  # few inverters' terminals take more, so no battery cable is upsized beyond it
 EXPORT_PEAKS, SMALL_EXPORT_KW = 3, 6  # with no limit given, exporting inverters stop at so many peaks or kW
+RESTART_ARRAY = 0.25  # of the AC-coupled array, at most: the shortest string must fit beside 5 kWp
+ANY_ARRAY_KW = 1e4
 PWM_MATCH = 1.75  # a string's Vmp over the bus's voltage, at most: 36 cells to each 12 V
 
 
@@ -44,6 +47,17 @@ def is_power_station(case: Case, inverter: Inverter, count: int) -> bool:
         EXPORT_PEAKS * (case.load.whole or case.load).peak_kw, SMALL_EXPORT_KW, 2 * case.demand.peak_kw
     )
     return unlimited and inverter.may_export and not asked and count * inverter.power_w / 1000 > most_kw
+
+
+def ac_only_checks(case: Case, dc_kw: Column, ac_kwp: Column, *other_ac: Column) -> Iterator[Check]:
+    """With coupling = "ac", DC-coupled modules only restart the plant, where no generator or grid can.
+
+    Each of `other_ac` is 1 where the design has such a source. The checks are linear, for the MILP.
+    """
+    if case.system.coupling == "ac" and case.offers_ac_coupling:
+        yield Check("restart_array", dc_kw, "<=", RESTART_ARRAY * ac_kwp, "kW")
+        for place, has_one in enumerate(other_ac):
+            yield Check(f"no_restart_array_{place}", dc_kw, "<=", ANY_ARRAY_KW * (1 - has_one), "kW")
 
 
 def suits_pwm(string_vmp_v: Column, bus_v: float) -> Column:

@@ -101,6 +101,13 @@ class DesignSection(TypedDict):
     dispatch: str | None
     start_soc: float | None
     setpoint: float | None
+    pv_inverter: NotRequired[str | None]
+    pv_inverters: NotRequired[int]
+    ac_module: NotRequired[str | None]
+    ac_modules: NotRequired[int]
+    ac_modules_in_series: NotRequired[int | None]
+    ac_mount: NotRequired[str | None]
+    ac_tilt_deg: NotRequired[float | None]
     grid_mode: str | None
     grid_reserve: float | None
     cables: dict[str, str]
@@ -139,6 +146,8 @@ class Details(TypedDict, total=False):
     export_kw: float  # the most that is sent to the grid
     grid_kw: float
     existing_array: Figures
+    ac_array: "AcArrayDetails"
+    pv_inverter_kw: float  # of one
     unused_owned: dict[str, int]
     chemistry: str
     batteries_in_series: int
@@ -155,6 +164,14 @@ class Details(TypedDict, total=False):
     generator_stop_soc: float | None
     generator_charging_kw: float
     generator_auto_start: bool
+
+
+class AcArrayDetails(Details):
+    """With the keys from `module_w` to `area_m2`."""
+
+    pv_kwp: float
+    strings: int
+    mount_units: int
 
 
 class CableRow(TypedDict):

@@ -1,5 +1,6 @@
 """The tables of a case file, with their defaults and limits."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -17,7 +18,9 @@ NONE = "none"  # in place of a product's name, it leaves that part out
 ITEMISED_INSTALLATION = 0.1  # the default installation_fraction where the bill lists protection and labour
 Rate = Annotated[float, Field(ge=-0.5, lt=1)]
 Whole = Annotated[int, Field(ge=0)]
-RunName = Literal["pv", "controller", "battery", "generator", "ac", "dc", "overflow", "grid"]
+RunName = Literal[
+    "pv", "controller", "battery", "generator", "ac", "dc", "overflow", "grid", "ac_pv", "pv_inverter"
+]
 Objective = Literal["cost", "npv"]
 Model = Literal["hourly", "monthly"]
 NoneByName = BeforeValidator(lambda value: None if value == NONE else value)
@@ -117,6 +120,7 @@ class System(Record):
     ac_cable_m: NonNegative = 20
     dc_cable_m: NonNegative | None = None  # default: as ac_cable_m
     min_pv_cable_mm2: NonNegative = 4
+    coupling: Literal["dc", "ac", "any"] = "dc"  # whether the modules feed the DC bus, or PV inverters
     max_controllers: Count = 25
     max_generators: Annotated[Count, Field(le=8)] | None = None  # default: 1, or 2 where one must be spare
     max_array_oversize: Annotated[float, Field(ge=1, le=3)] = 1.3
@@ -152,6 +156,7 @@ class CatalogueSettings(Record):
     mounts: str | None = None
     cables: str | None = None
     turbines: str | None = None
+    pv_inverters: str | None = None
     protection: str | None = None  # or "none". The shipped table comes with the shipped cables.
     extend: dict[str, str | tuple[str, ...]] = Field(default_factory=dict)  # kind: a path, or several
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)  # case money for one unit of each
@@ -191,6 +196,14 @@ class DesignSettings(Record):
     setpoint: PositiveShare | None = None
     turbine: str | None = None
     turbines: Whole | None = None
+    # An AC-coupled array, which may stand beside the one above. Its PV inverters share its modules equally.
+    pv_inverter: str | None = None
+    pv_inverters: Annotated[Whole, Field(le=1000)] | None = None
+    ac_module: str | None = None
+    ac_modules: Whole | None = None
+    ac_modules_in_series: Count | None = None
+    ac_mount: str | None = None
+    ac_tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
     grid_mode: GridMode | None = None
     grid_reserve: Share | None = None  # the charge that the grid keeps in the bank for outages
     cables: dict[RunName, str] = Field(default_factory=dict)  # "Cu 16 mm2" or "2 x Cu 70 mm2"
@@ -239,4 +252,19 @@ class Settings(Record):
     @property
     def tables(self) -> set[str]:
         """The keys that have a value, which tells whether the case has a [grid] or a source's table."""
-        return {key for key, value in self if value is not None}
+        nested = self.model_dump(include={"system", "pin", "design", "designs"}, exclude_none=True)
+        return tables_in({key: value for key, value in self if value is not None} | nested)
+
+
+def tables_in(document: Mapping[str, Any]) -> set[str]:
+    """Its keys, with "pv_inverters" where it asks for AC coupling. It need not have been checked."""
+
+    def table(holder: Any) -> Mapping[str, Any]:
+        return holder if isinstance(holder, Mapping) else {}
+
+    designs = map(
+        table, (document.get("pin"), document.get("design"), *table(document.get("designs")).values())
+    )
+    named = any(each.get("pv_inverter") not in (None, NONE) or each.get("pv_inverters") for each in designs)
+    coupled = named or table(document.get("system")).get("coupling", "dc") != "dc"
+    return {*document, *["pv_inverters"] * coupled}

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from pvopt.models import wiring
 from pvopt.models.case import Case
+from pvopt.models.choosing import orientations, wire_for
 from pvopt.models.design import Array, Group, Inverters, Layout
 from pvopt.models.equipment import strings
 from pvopt.models.equipment.cables import Wire
 from pvopt.models.equipment.products import Controller, Module, Mount, named
 from pvopt.models.limits import group_checks
-from pvopt.models.naming import orientations, wire_for
 from pvopt.models.records import DesignError
 from pvopt.models.settings import NONE, DesignSettings, RunName, given
 

@@ -10,11 +10,20 @@ from pvopt.models.design import DcFeed, Inverters
 from pvopt.models.equipment.cables import Run, Wire
 from pvopt.models.equipment.codes import FUSE_MARGIN
 from pvopt.models.equipment.fittings import Piece
-from pvopt.models.equipment.products import Controller, FittingKind, Generator, Inverter, Module, MountKind
+from pvopt.models.equipment.products import (
+    Controller,
+    FittingKind,
+    Generator,
+    Inverter,
+    Module,
+    MountKind,
+    PvInverter,
+)
 from pvopt.models.equipment.strings import ABSORPTION_VOLTAGE, Sizing
 from pvopt.models.settings import RunName
 
 POWER_FACTOR = 0.9
+AC_TOLERANCE = 0.1  # 220 to 240 V count as one voltage, and so do 110 to 120 V
 THREE_PHASE_ABOVE_KW = 15.0
 SPLIT_PHASE_ABOVE_KW, MOST_SPLIT_PHASE_KW = 3.0, 48.0  # under the NEC: a 30 A circuit, and a 200 A service
 MOST_LEG_V = 140  # of a split phase
@@ -38,6 +47,8 @@ RUNS: dict[RunName, RunKind] = {
     "battery": RunKind("bank to inverters", "battery"),
     "generator": RunKind("generator lead", "generator", ac=True, lossy=False),
     "grid": RunKind("grid lead", "grid", ac=True, lossy=False),
+    "ac_pv": RunKind("strings to PV inverters", "AC-coupled strings"),
+    "pv_inverter": RunKind("PV inverter's lead", "PV inverter", ac=True, lossy=False),
     "dc": RunKind("DC feed to the load", "DC feed"),
     "ac": RunKind("AC feed to the load", "AC feed", ac=True),
 }
@@ -56,6 +67,11 @@ def supply_name(case: Case) -> str:
     split = f"{volts:g}/{2 * volts:g} V split phase"
     names = (f"{volts:g} V on one phase", split, f"{volts:g} V on three phases")
     return names[phases(case) - 1]
+
+
+def is_supply_voltage(case: Case, volts: float | None) -> bool:
+    """A unit that states none is taken to be ordered for the case's."""
+    return not volts or math.isclose(volts, case.system.ac_voltage_v, rel_tol=AC_TOLERANCE)
 
 
 def inverter_step(case: Case, inverter: Inverter) -> int:
@@ -118,6 +134,13 @@ def battery_run(case: Case, inverter: Inverter) -> Run:
 
 def generator_run(case: Case, generator: Generator) -> Run:
     return _ac_run(case, case.system.generator_cable_m, generator.power_kw)
+
+
+def pv_inverter_run(case: Case, unit: PvInverter) -> Run:
+    """It is as long as a generator's lead. On split phase, a single-phase unit goes across both legs."""
+    on_phases, volts = 1 if (unit.phases, phases(case)) == (1, 3) else phases(case), case.system.ac_voltage_v
+    amps = rated_a(case, 1000 * unit.power_kw, on_phases)
+    return _run(case, case.system.generator_cable_m, volts, amps, amps, phases=on_phases)
 
 
 def ac_input_a(case: Case, inverter: Inverter, count: int) -> float:

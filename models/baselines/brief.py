@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from pvopt.models.case import Case
+from pvopt.models.choosing import orientations
 from pvopt.models.control import reserves
 from pvopt.models.equipment.products import Generator, Mount, MountKind, P, named
 from pvopt.models.limits import generator_supply_checks
-from pvopt.models.naming import orientations
 from pvopt.models.records import DAYS_IN_MONTH, HOURS, MONTH_NAMES, DesignError, Floats
 from pvopt.models.settings import NONE
 from pvopt.models.sun.site import Orientation

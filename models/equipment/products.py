@@ -126,6 +126,7 @@ class Inverter(Product):
     )
     ac_inputs: Annotated[int, Field(ge=1, le=2)] = 1  # with 2, the grid and a generator each have their own
     grid_tie_only: bool = False  # it can only follow a grid, and makes no supply of its own
+    max_ac_pv_w: NonNegative = 0  # of PV inverters on its output, which it curtails by frequency shift
     rectifier: bool = False  # it only charges the bank from a generator or the grid, and makes no AC
     may_export: bool = False  # it is approved to run in parallel with the grid, and to send power back to it
     # With any MPPT inputs, it is an all-in-one. The seven fields after their number are for each input.
@@ -205,6 +206,24 @@ class Turbine(Product):
     sold_installed = True
 
 
+class PvInverter(Product):
+    """A string inverter, for AC-coupled PV. The six fields after `mppts` are for each input."""
+
+    power_kw: Positive
+    efficiency: PositiveShare = 0.97
+    phases: Literal[1, 2, 3] | None = None  # these two: default, whatever the case needs
+    ac_voltage_v: Positive | None = None  # line to neutral
+    mppts: Annotated[Count, Field(le=50)] = 1
+    strings_per_mppt: Count = 1
+    min_vmp_v: Positive
+    max_vmp_v: Positive | None = None
+    max_voc_v: Positive
+    max_input_a: Positive | None = None  # it clips above this
+    max_isc_a: Positive | None = None  # and is damaged above this
+    max_array_w: Positive  # of modules, on the whole unit
+    life_years: Life = 12
+
+
 class Fitting(Product):
     """The price of one size of switchgear, of a link, or of the labour to fit a unit. It is paid once."""
 
@@ -223,6 +242,7 @@ KINDS: dict[str, type[Product]] = {
     "cables": Cable,
     "turbines": Turbine,
     "protection": Fitting,
+    "pv_inverters": PvInverter,
 }
 MONEY_FIELDS = ("price", "upkeep_per_year", "service_per_hour", "retilt_cost")
 
@@ -250,6 +270,7 @@ class Catalogue:
     notes: tuple[str, ...] = ()  # what was assumed in reading them
     turbines: tuple[Turbine, ...] = ()
     protection: tuple[Fitting, ...] = ()
+    pv_inverters: tuple[PvInverter, ...] = ()
     remarks: Mapping[str, Remarks] = field(default_factory=dict, compare=False)  # on the user's products
 
     def warnings(self, chosen: Iterable[str] | None = None) -> list[str]:

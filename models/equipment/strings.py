@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvopt.models.equipment.codes import CODES, Code
-from pvopt.models.equipment.products import Controller, Inverter, Module, Mount
+from pvopt.models.equipment.products import Controller, Inverter, Module, Mount, PvInverter
 from pvopt.models.records import Floats, Ints, Number
 
 WORKING_VOLTAGE = 1.1  # the bank's voltage while it charges, over the bus's nominal voltage
@@ -24,7 +24,7 @@ UNLIMITED = 1e9
 
 
 class BuiltIn(Controller):
-    """An all-in-one's own MPPT inputs. They bear its name, and their price is in its price."""
+    """The MPPT inputs of an all-in-one or a PV inverter. They bear its name, and add no price."""
 
     inputs: int
     strings_per_input: int
@@ -54,6 +54,23 @@ def built_in(unit: Inverter, faces: int = 1) -> BuiltIn:
         strings_per_input=unit.strings_per_mppt,
         max_input_a=unit.max_input_a or UNLIMITED,
         usable_w=usable_w * inputs / unit.mppts,
+    )
+
+
+@lru_cache(maxsize=1024)
+def pv_inputs(unit: PvInverter, faces: int = 1) -> BuiltIn:
+    """It clips as a whole, at its AC rating, so no input has a limit on its power."""
+    return BuiltIn(
+        **unit.model_dump(include={"name", "efficiency", "min_vmp_v", "max_vmp_v", "max_voc_v"}),
+        price=0,
+        bus_voltages_v=(UNLIMITED,),
+        max_charge_a=UNLIMITED,
+        max_isc_a=unit.max_isc_a or UNLIMITED,
+        max_pv_w=unit.max_array_w,
+        inputs=unit.mppts - unit.mppts % faces or 1,
+        strings_per_input=unit.strings_per_mppt,
+        max_input_a=unit.max_input_a or UNLIMITED,
+        usable_w=UNLIMITED,
     )
 
 

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
+from pvopt.models.cabling import Cabling, Circuit
 from pvopt.models.case import Case
-from pvopt.models.circuits import Cabling, Circuit, all_pieces, cables
+from pvopt.models.circuits import all_pieces, cables
 from pvopt.models.design import Design
 from pvopt.models.equipment.fittings import LINKS, Piece
 from pvopt.models.equipment.products import Mount, Product

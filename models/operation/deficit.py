@@ -79,6 +79,7 @@ def least_deficit_kwh(
         room, more = limits[int(plants[6, index])], yield_kwh[int(plants[7, index])]
         grid_kw, heater_kw = plants[8, index], plants[9, index]
         clip_kw, charge_kw = plants[10, index], plants[11, index]
+        coupled, ac_factor = yield_kwh[int(plants[12, index])], plants[13, index]
         sun, with_bank, without = yield_kwh[profile[index]], 0.0, 0.0
         for line in range(limits.shape[2]):
             short = factor * ac[0, line] + dc_factor * dc[0, line] + idle_kw * idle[0, line]
@@ -86,6 +87,9 @@ def least_deficit_kwh(
             short += heater_kw * frost[0, line] - grid_kw * on[0, line] - pv_kw * sun[0, line] - more[0, line]
             other += heater_kw * frost[1, line] - grid_kw * on[1, line] - pv_kw * sun[1, line] - more[1, line]
             other -= more[2, line] + clip_kw * room[0, line] + charge_kw * room[1, line]
+            if ac_factor:
+                short -= ac_factor * coupled[0, line]
+                other -= ac_factor * (coupled[1, line] + coupled[2, line])
             with_bank = max(with_bank, short + round_trip * other - delivered_kwh * room[2, line])
             without = max(without, short)
         found[0, index], found[1, index] = with_bank, without

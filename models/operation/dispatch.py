@@ -186,13 +186,14 @@ def _advanced(
         np.arange(-(-len(rows) // LANES) * LANES), len(rows) - 1
     )  # the last fills the idle ones
     padded = rows[lanes]
-    sources = np.array([ids[lanes], padded[:, _AT["other_profile"]]], np.int64).reshape(2, -1, LANES)
+    profile_rows = [ids[lanes], padded[:, _AT["other_profile"]], padded[:, _AT["ac_profile"]]]
+    sources = np.array(profile_rows, np.int64).reshape(3, -1, LANES)
     starts = np.ascontiguousarray(sources.transpose(1, 0, 2)) * profiles.shape[1] + first_hour
     padded[:, _SUMS] = 0
     blocks = _aligned(len(padded) // LANES, len(BLOCK), LANES)
     by_lane = blocks[:, : len(FIELDS)].transpose(0, 2, 1)
     by_lane[:] = padded.reshape(by_lane.shape)
-    if padded[:, _AT["set_kw"]].any():
+    if padded[:, _AT["set_kw"]].any() or padded[:, _AT["ac_factor"]].any():
         load_kw = np.pad(load_kw, [(0, len(hour.DETAILED) - len(load_kw)), (0, 0)])
     load_kw, days = (
         np.ascontiguousarray(load_kw),

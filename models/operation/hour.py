@@ -6,8 +6,8 @@ While the grid is on it takes the generator's place, and holds the bank at its r
 Plants are run in blocks, with a lane for each. An hour has no branches, only choices between two values,
 so the processor works on all the lanes at once.
 
-A second loop, which is slower, is for several generators at once, non-essential loads, export, a demand
-charge, or cuts that last part of an hour. It runs such an hour as two steps.
+A second loop, which is slower, is for AC-coupled PV, several generators at once, non-essential loads, export,
+a demand charge, or cuts that last part of an hour. It runs such an hour as two steps.
 `step_h` is a step's length, and `per_h` its inverse.
 """
 
@@ -38,6 +38,8 @@ FIGURES = (
     "pv_kw",  # at the bus, for each unit of the yield profile
     "clip_kw",
     "other_profile",  # the row of what other sources give the bus, in kW; 0 where there are none
+    "ac_profile",  # the row of what PV inverters give the AC side
+    "ac_factor",  # on that row; 0 where there are none
     "idle_kw",  # inverters, trackers and self-discharge, drawn from the bus
     "load_factor",  # kWh sent into the AC cable for each kWh used
     "dc_factor",  # the same for the DC cable
@@ -137,37 +139,38 @@ TRACE = (
 )
 
 
-# A block's tables for the day. Where each begins: three have a row for each hour, the last for each effect.
-SUN, OTHER, ALLOWED, CLIMATE, TABLE_ROWS = 0, 24, 48, 72, 75
+# A block's tables for the day. Where each begins: four have a row for each hour, the last for each effect.
+SUN, OTHER, AC_SUN, ALLOWED, CLIMATE, TABLE_ROWS = 0, 24, 48, 72, 96, 99
 _block = block_reader(BLOCK)
 _CLIMATE, _BARRED_HOURS = map(BLOCK.index, ("climate", "barred_hours"))
 
 
 class _Hour(NamedTuple):
     pv_kw: Lanes  # with the other sources
-    ac_kw: Lanes
+    ac_kw: Lanes  # less what AC-coupled PV serves
     dc_kw: Lanes
+    charger_kw: Lanes  # what AC-coupled PV leaves of the charger
     room_kw: Lanes  # the most that the bank takes
     holding_kw: Lanes  # the flow into it that brings it to the level at which another source takes over
     live: Lanes  # whether that is the grid
 
 
 @inlined
-def _look(plant: Any, pv_kw: Lanes, load_kw: float, dc_load_kw: float, on: float, per_h: float) -> _Hour:
+def _look(
+    plant: Any, pv_kw: Lanes, ac_kw: Lanes, dc_load_kw: float, charger_kw: Lanes, on: float, per_h: float
+) -> _Hour:
     """`on` is 1 while the grid is."""
     live, per_stored = plant.grid_kw * on > 0, plant.charged_per_stored
     gap_kw = (where(live, plant.reserve_kwh, plant.start_kwh) - plant.stored_kwh) * per_h
     holding_kw = greater(gap_kw * per_stored, gap_kw * plant.discharge_efficiency)
     holding_kw = lesser(greater(holding_kw, 0 - plant.discharge_kw), plant.accept_kw)
     room_kw = lesser(plant.accept_kw, (plant.usable_kwh - plant.stored_kwh) * per_h * per_stored)
-    ac_kw, dc_kw = load_kw * plant.load_factor, dc_load_kw * plant.dc_factor
-    return _Hour(pv_kw, ac_kw, dc_kw, room_kw, holding_kw, live)
+    return _Hour(pv_kw, ac_kw, dc_load_kw * plant.dc_factor, charger_kw, room_kw, holding_kw, live)
 
 
 @inlined
-def _coast(plant: Any, pv_kw: Lanes, load_kw: float, dc_load_kw: float, on: float) -> bool:
+def _coast(plant: Any, pv_kw: Lanes, ac_kw: Lanes, dc_load_kw: float, on: float) -> bool:
     """Most hours need only sun and bank. Where that holds in every lane, this runs the hour, and says so."""
-    ac_kw = load_kw * plant.load_factor
     net_kw = pv_kw - plant.draw_kw - ac_kw * plant.bus_per_ac
     if dc_load_kw:
         net_kw -= dc_load_kw * plant.dc_factor
@@ -185,7 +188,7 @@ def _generator_for(plant: Any, now: _Hour, into_bank_kw: Lanes) -> Lanes:
     """The generator power that gives the bank this flow: it first takes over the load, then it charges."""
     needed_kw = into_bank_kw + (plant.draw_kw + now.dc_kw - now.pv_kw)  # at the bus
     inverted_kw = lesser(greater(0 - needed_kw, 0) * plant.efficiency, lesser(now.ac_kw, plant.inverter_kw))
-    return now.ac_kw - inverted_kw + lesser(greater(needed_kw, 0), plant.charger_kw) * plant.bus_per_ac
+    return now.ac_kw - inverted_kw + lesser(greater(needed_kw, 0), now.charger_kw) * plant.bus_per_ac
 
 
 @inlined
@@ -208,7 +211,7 @@ def _control(plant: Any, now: _Hour, allowed: Lanes) -> Lanes:
 def _balance(plant: Any, now: _Hour, generator_kw: Lanes, per_h: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The power into the bank, the shortfall as AC, the power spilled, and the rest."""
     direct_kw, wanted_kw = lesser(generator_kw, now.ac_kw), plant.draw_kw + now.dc_kw
-    taken_kw = lesser(plant.charger_kw, greater(now.room_kw + wanted_kw - now.pv_kw, 0))
+    taken_kw = lesser(now.charger_kw, greater(now.room_kw + wanted_kw - now.pv_kw, 0))
     charger_kw = lesser((generator_kw - direct_kw) * plant.efficiency, taken_kw)
     stored_kw = plant.stored_kwh * per_h * plant.discharge_efficiency
     most_kw = now.pv_kw + lesser(plant.discharge_kw, stored_kw) + charger_kw
@@ -339,29 +342,41 @@ def _day(
     for hour in range(24):
         at = np.uint64(first_hour + hour)  # unsigned: no test for a negative index
         pv_kw = _sun_kw(plant, tables, hour, has_other)
-        ac_kw, dc_kw, on = load_kw[0, at], load_kw[1, at], load_kw[2, at]
+        ac_kw, dc_kw, on = load_kw[0, at] * plant.load_factor, load_kw[1, at], load_kw[2, at]
         if not (going_on or len(trace)) and _coast(plant, pv_kw, ac_kw, dc_kw, on):
             continue
-        now = _look(plant, pv_kw, ac_kw, dc_kw, on, 1.0)
+        now = _look(plant, pv_kw, ac_kw, dc_kw, plant.charger_kw, on, 1.0)
         step = _step(plant, now, _control(plant, now, row(tables, ALLOWED + hour)), 1.0, 1.0)
         if load_kw[2, at]:
             plant.grid_kwh += step.grid_kw
             plant.grid_money += load_kw[3, at] * step.grid_kw
         going_on = anywhere(plant.due + plant.running > 0)
         if len(trace):
-            _trace(trace[at], plant, step, ac_kw + dc_kw, 1.0)
+            _trace(trace[at], plant, step, load_kw[0, at] + dc_kw, 1.0)
     _end_day(plant)
 
 
+class _Coupled(NamedTuple):
+    """An hour's AC-coupled sun. It serves the load first, and then goes through the charger."""
+
+    sun_kw: Lanes
+    direct_kw: Lanes
+    sent_kw: Lanes  # at the bus
+
+
 @inlined
-def _surplus(plant: Any, now: _Hour, step: _Step, given: Floats) -> tuple[Lanes, Lanes]:
+def _coupled(plant: Any, sun_kw: Lanes, ac_kw: Lanes) -> _Coupled:
+    direct_kw = lesser(sun_kw, ac_kw)
+    return _Coupled(sun_kw, direct_kw, lesser((sun_kw - direct_kw) * plant.efficiency, plant.charger_kw))
+
+
+@inlined
+def _surplus(plant: Any, now: _Hour, step: _Step, spare_kw: Lanes, given: Floats) -> tuple[Lanes, Lanes]:
     """What the non-essential loads and then the grid take, as AC, of the sun that would be spilled.
 
     On the grid, none is passed on in an outage. Off the grid, none is while the generator runs.
     """
-    free_kw = (now.pv_kw - plant.draw_kw - now.dc_kw) * plant.efficiency - now.ac_kw
-    spare_kw = lesser(lesser(step.spilled_kw * plant.efficiency, free_kw), plant.surplus_kw - now.ac_kw)
-    spare_kw = greater(spare_kw, 0)
+    spare_kw = greater(lesser(spare_kw, plant.surplus_kw - given[0] * plant.load_factor), 0)
     off_grid_kw = where(plant.grid_kw + step.generator_kw > 0, 0, given[NONESSENTIAL])
     fed_kw = lesser(spare_kw, where(now.live, given[ON_GRID], off_grid_kw))
     return fed_kw, lesser(spare_kw - fed_kw, where(now.live, given[EXPORT_KW], 0))
@@ -369,13 +384,16 @@ def _surplus(plant: Any, now: _Hour, step: _Step, given: Floats) -> tuple[Lanes,
 
 @inlined
 def _detailed_step(
-    plant: Any, pv_kw: Lanes, allowed: Lanes, given: Floats, on: float, step_h: float, trace: Floats
+    plant: Any, now: _Hour, ac: _Coupled, allowed: Lanes, given: Floats, step_h: float, trace: Floats
 ) -> None:
     """`given` has this hour's figures, by DETAILED, and `trace` its line or none."""
-    now = _look(plant, pv_kw, given[0], given[1], on, 1 / step_h)
     output_kw = _with_more_sets(plant, now, _control(plant, now, allowed), step_h)
     step = _step(plant, now, output_kw, step_h, 1 / step_h)
-    fed_kw, exported_kw = _surplus(plant, now, step, given)
+    unsent_kw = lesser(ac.sent_kw, step.spilled_kw)  # the PV inverters are curtailed first
+    curtailed_kw = ac.sun_kw - ac.direct_kw - (ac.sent_kw - unsent_kw) * plant.bus_per_ac
+    free_kw = (now.pv_kw - plant.draw_kw - now.dc_kw) * plant.efficiency - now.ac_kw
+    spare_kw = curtailed_kw + greater(lesser((step.spilled_kw - unsent_kw) * plant.efficiency, free_kw), 0)
+    fed_kw, exported_kw = _surplus(plant, now, step, spare_kw, given)
     plant.grid_kwh += step_h * step.grid_kw
     plant.grid_money += step_h * given[3] * step.grid_kw
     plant.sun_fed_kwh += step_h * fed_kw
@@ -386,9 +404,10 @@ def _detailed_step(
     plant.month_peak_kw = greater(plant.month_peak_kw, drawn_kw)
     for line in trace:
         _trace(line, plant, step, given[0] + given[1], step_h)
-        passed_kwh = step_h * first(fed_kw + exported_kw)
-        line[3] -= passed_kwh * first(plant.bus_per_ac)
-        line[6] += passed_kwh * (first(plant.bus_per_ac) - 1)
+        passed_kw, lost_share = fed_kw + exported_kw, plant.bus_per_ac - 1
+        inverted_loss_kw = greater(passed_kw - curtailed_kw, 0) * lost_share
+        line[3] += step_h * first(curtailed_kw - unsent_kw - passed_kw - inverted_loss_kw)
+        line[6] += step_h * first(ac.direct_kw + (ac.sent_kw - unsent_kw) * lost_share + inverted_loss_kw)
         line[10] += step_h * first(fed_kw)
         line[11] += step_h * first(exported_kw)
 
@@ -400,16 +419,20 @@ def _detailed_day(
     _begin_day(plant, tables)
     for hour in range(24):
         at = first_hour + hour
-        pv_kw, given = _sun_kw(plant, tables, hour, has_other), load_kw[:, at]
+        given = load_kw[:, at]
+        ac_kw = given[0] * plant.load_factor
+        ac = _coupled(plant, plant.ac_factor * row(tables, AC_SUN + hour), ac_kw)
+        pv_kw, ac_kw = _sun_kw(plant, tables, hour, has_other) + ac.sent_kw, ac_kw - ac.direct_kw
         is_busy = len(trace) or anywhere(plant.cycling + plant.hours_owed + plant.due + plant.running > 0)
         # A plain hour has no peak to pay for, and no surplus that could be passed on.
         is_plain = given[2] == 0 and not anywhere((plant.surplus_kw * pv_kw > 0) & (plant.grid_kw < TINY))
-        if is_busy or not (is_plain and _coast(plant, pv_kw, given[0], given[1], 0.0)):
+        if is_busy or not (is_plain and _coast(plant, pv_kw, ac_kw, given[1], 0.0)):
             for part in range(2):
                 on = 1.0 if part == given[BEGINS_OFF] else 0.0
                 if step_h := given[2] if on else 1 - given[2]:
+                    now = _look(plant, pv_kw, ac_kw, given[1], plant.charger_kw - ac.sent_kw, on, 1 / step_h)
                     _detailed_step(
-                        plant, pv_kw, row(tables, ALLOWED + hour), given, on, step_h, trace[at : at + 1]
+                        plant, now, ac, row(tables, ALLOWED + hour), given, step_h, trace[at : at + 1]
                     )
         if given[DEMAND_CHARGE]:
             plant.demand_money += given[DEMAND_CHARGE] * plant.month_peak_kw
@@ -488,4 +511,6 @@ def run_detailed_days(
         _begin_block(figures, tables)
         for day in range(load_kw.shape[1] // 24):
             _fill_tables(tables, figures, own_starts, profiles, climate, day, has_other)
+            for hour in range(0, 24 * anywhere(plant.ac_factor > 0), TURNED):
+                turn(tables, AC_SUN + hour, profiles, own_starts[2], 24 * day + hour)
             _detailed_day(plant, tables, load_kw, 24 * day, trace, has_other)

@@ -59,7 +59,9 @@ class HourlyOperation:
             **sources,
         }
         for source in self.design.sources:
-            found[f"{source.flow}_kw"] += source.kw(self.case, self.design.bus_voltage_v)
+            ac = source.ac_side(self.case)
+            kw = ac.factors[stage] * ac.profile if ac else source.kw(self.case, self.design.bus_voltage_v)
+            found[f"{source.flow}_kw"] += kw
         found |= {"run_hours": run_hours} if with_run_hours else {}  # of all the sets
         return found | self._beyond_the_essential(stage, found, fed_kw, exported_kw)
 
@@ -106,10 +108,12 @@ def _stored(plants: Sequence[Plant]) -> tuple[np.ndarray, Ints, Floats]:
     """As the simulator takes them: the records, the row of each one's sun, and the distinct profiles."""
     every = [each.profile for each in plants]
     every += [each.other_kw for each in plants if each.other_kw is not None]
+    every += [each.ac_side.profile for each in plants if each.ac_side]
     distinct = {id(profile): profile for profile in every}
     rows = {identity: row for row, identity in enumerate(distinct)}
     records = np.array([each.stages for each in plants])
     records["other_profile"].T[:] = [rows.get(id(each.other_kw), 0) for each in plants]
+    records["ac_profile"].T[:] = [rows[id(each.ac_side.profile)] if each.ac_side else 0 for each in plants]
     return records, np.array([rows[id(each.profile)] for each in plants]), np.array(list(distinct.values()))
 
 

@@ -11,7 +11,7 @@ from pvopt.models.design import Design
 from pvopt.models.figures import Exact, Parts
 from pvopt.models.operation.dispatch import PLANT
 from pvopt.models.records import Floats
-from pvopt.models.source import Source
+from pvopt.models.source import AcSide, Source
 
 
 def plant_records(parts: Parts) -> np.ndarray:
@@ -22,6 +22,8 @@ def plant_records(parts: Parts) -> np.ndarray:
         "pv_kw": array.kw,
         "clip_kw": array.clip_kw,
         "other_profile": parts.sources.high.profile,
+        "ac_profile": parts.sources.high.ac_profile,
+        "ac_factor": parts.sources.high.ac_factor,
         "idle_kw": parts.least_idle_kw,
         "capacity_kwh": bank.capacity_kwh,
         "depth": bank.depth,
@@ -79,7 +81,13 @@ class Plant(Parts):
             self.generator = Exact(replace(generator, start_soc=start or 0, setpoint=stop or 0))
         self.other_kw = sources_kw(case, design.sources, bus_v)
         peak_kw = 0 if self.other_kw is None else self.other_kw.max()
-        self.sources = Exact(figures.SourceFigures(0, peak_kw, design.grid_reserve or 0))
+        self.ac_side = ac_side(case, design.sources)
+        own = figures.ac_figures(case, self.ac_side)
+        self.sources = Exact(figures.SourceFigures(0, peak_kw, design.grid_reserve or 0, 0, **own))
+
+    @property
+    def may_be_ac_coupled(self) -> bool:
+        return self.ac_side is not None
 
     @cached_property
     def stages(self) -> np.ndarray:
@@ -96,9 +104,14 @@ def _known_sums(case: Case) -> dict[object, Floats]:
     return {}
 
 
+def ac_side(case: Case, sources: tuple[Source, ...]) -> AcSide | None:
+    """A design has at most one source on the AC side."""
+    return next(filter(None, (each.ac_side(case) for each in sources)), None)
+
+
 def sources_kw(case: Case, sources: tuple[Source, ...], bus_v: float) -> Floats | None:
     """What they could give the bus together in each hour. Like designs get the very same array."""
-    if not sources:
+    if not (sources := tuple(each for each in sources if each.side == "dc")):
         return None
     known, key = _known_sums(case), (sources, bus_v)
     if key not in known:

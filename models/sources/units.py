@@ -14,13 +14,17 @@ from pvopt.models.source import Source
 
 @dataclass(frozen=True)
 class Units(Source, Generic[P]):
-    """A case asks for it with a table named as its `flow`, in which `max_<table>` limits the number."""
+    """A case asks for it with a table named as its `flow`, in which `max_<table>` limits the number.
+
+    One that adds to another flow has no table. It needs `key`, `table`, `noun` and its own `options`.
+    """
 
     product: P  # which has a rating, `power_kw`
     number: int
 
     key: ClassVar[str]  # a design names the product under this key
     table: ClassVar[str]  # the catalogue's table, and the key of the number in a design
+    noun: ClassVar[str]  # one unit, in words
     settings_type: ClassVar[type[Record]]  # its table of the case
     stand_in: ClassVar[dict[str, Any]]  # a valid such table, for when only the products are wanted
     siting: ClassVar[str]  # how it is placed, in words. The fields in braces are keys of its `details`.
@@ -53,12 +57,17 @@ class Units(Source, Generic[P]):
 
     @classmethod
     def named(cls, case: Case, wanted: DesignSettings) -> Self | None:
+        found = cls.product_and_number(case, wanted)
+        return cls(*found) if found else None
+
+    @classmethod
+    def product_and_number(cls, case: Case, wanted: DesignSettings) -> tuple[P, int] | None:
         name, number = given(getattr(wanted, cls.key)), getattr(wanted, cls.table)
         if name is None and number:
             raise DesignError(f"The design counts {cls.table} but names none. Add {cls.key}.")
         if name is None or number == 0:
             return None
-        return cls(named(getattr(case.catalogue, cls.table), name, cls.key), number or 1)
+        return named(getattr(case.catalogue, cls.table), name, cls.noun), number or 1
 
     @classmethod
     def options(cls, case: Case, products: Iterable[P]) -> list[Self | None]:
@@ -84,6 +93,6 @@ class Units(Source, Generic[P]):
 
     def smaller(self) -> Iterator[tuple[str, Source | None]]:
         if self.number > 1:
-            yield f"One {self.key} fewer", replace(self, number=self.number - 1)
+            yield f"One {self.noun} fewer", replace(self, number=self.number - 1)
         else:
-            yield f"No {self.key}", None
+            yield f"No {self.noun}", None

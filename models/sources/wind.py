@@ -25,7 +25,7 @@ _known_kw: WeakKeyDictionary[Weather, dict[object, Floats]] = WeakKeyDictionary(
 
 @dataclass(frozen=True)
 class Wind(Units[Turbine]):
-    flow, key, table = "wind", "turbine", "turbines"
+    flow, key, table, noun = "wind", "turbine", "turbines", "turbine"
     settings_type = WindSettings
     stand_in: ClassVar = {"mean_speed_m_s": 1}
     siting = "at {hub_height_m}, where the wind averages {hub_wind_m_s} m/s"

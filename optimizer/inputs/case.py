@@ -26,7 +26,7 @@ from pvopt.models.equipment.products import Catalogue
 from pvopt.models.loads.load import Load, LoadSettings
 from pvopt.models.quote_settings import QuoteSettings
 from pvopt.models.records import DesignError
-from pvopt.models.settings import FORMAT, CatalogueSettings, Settings
+from pvopt.models.settings import FORMAT, CatalogueSettings, Settings, tables_in
 from pvopt.models.sources import kinds_in_use
 from pvopt.models.sun.site import Site
 from pvopt.models.sun.yields import Sun
@@ -147,12 +147,14 @@ def build_case(document: dict[str, Any], folder: Path, name: str, earlier: Case 
     if (
         earlier
         and same("catalogue", "currency")
-        and kinds_in_use(document) == kinds_in_use(earlier.settings.tables)
+        and kinds_in_use(tables_in(document)) == kinds_in_use(earlier.settings.tables)
     ):
         catalogue = earlier.catalogue
     else:
         catalogue = read(
-            CatalogueSettings, "catalogue", lambda own: load_catalogue(own, folder, currency, document)
+            CatalogueSettings,
+            "catalogue",
+            lambda own: load_catalogue(own, folder, currency, tables_in(document)),
         )
     files = earlier.files if earlier else NO_FILES
     if settings and not (same("grid", "wind") and offset_h == (earlier and earlier.weather.utc_offset_h)):

@@ -7,11 +7,11 @@ from typing import get_args
 from pvopt.errors import Fault, did_you_mean
 from pvopt.inputs.schema import where
 from pvopt.inputs.sources.wind import why_no_speeds
+from pvopt.models.choosing import split_wire
 from pvopt.models.control import needs_grid
 from pvopt.models.equipment.products import Catalogue, Fuel, MountKind, matches
-from pvopt.models.naming import split_wire
 from pvopt.models.settings import NONE, DesignSettings, Economics, Settings, given
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES, UNIT_SOURCES
 from pvopt.models.sun.site import Weather
 from pvopt.models.wiring import MOST_LEG_V
 
@@ -22,7 +22,9 @@ TABLES = {
     "battery": "batteries",
     "inverter": "inverters",
     "generator": "generators",
-} | {kind.key: kind.table for kind in UNIT_SOURCES}
+    "ac_module": "modules",
+    "ac_mount": "mounts",
+} | {kind.key: kind.table for kind in BOUGHT_SOURCES}
 CLASSES = (
     "lithium",
     "lead-acid",

@@ -12,7 +12,7 @@ from pvopt.models.evaluation import Evaluation
 from pvopt.models.records import DesignError
 from pvopt.models.result import Baselines, Figures, Outcome, Repaired, Savings, Standing
 from pvopt.models.settings import Model
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES
 from pvopt.outputs.document.savings import cost_by_part, headline
 from pvopt.outputs.document.sections import costs_section, design_section, economics_section
 from pvopt.outputs.document.words import Document, failed
@@ -21,8 +21,8 @@ from pvopt.solver.effort import Effort
 DEFAULT_METHOD, TRADE = "kazakhstan", "trade"
 # The key of each product in a design, and that of its number.
 COUNTS = {"module": "modules", "mount": "mount_units", "controller": "controllers", "battery": "batteries"}
-COUNTS |= {"inverter": "inverters", "generator": "generators"} | {
-    kind.key: kind.table for kind in UNIT_SOURCES
+COUNTS |= {"ac_module": "ac_modules", "inverter": "inverters", "generator": "generators"} | {
+    kind.key: kind.table for kind in BOUGHT_SOURCES
 }
 # The settings that a repair may move: the part that they belong to, the words for a change, and their scale.
 SETTINGS = {

@@ -122,6 +122,7 @@ def _narrowed(case: Case, design: Design, step: Step) -> Case:
         )
     changes = {"pin": named.model_copy(update=free), "exclude": exclude}
     case = replace(case, settings=case.settings.model_copy(update=changes))
+    case = tweaked(case, "system", coupling="any" if design.is_ac_coupled else "dc")
     if not step.few_controllers:
         return case
     most = min((named.controllers or 0) + MORE_CONTROLLERS, case.system.max_controllers)

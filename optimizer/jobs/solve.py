@@ -18,6 +18,7 @@ from pvopt.models.evaluation import Evaluation
 from pvopt.models.operation.threads import one_blas_thread
 from pvopt.models.result import Alternative, Proof, Replay, Run
 from pvopt.models.settings import Model, Objective
+from pvopt.models.sources.ac_coupled import new_arrays
 from pvopt.outputs.document.cautions import cautions
 from pvopt.outputs.document.inputs_summary import input_warnings
 from pvopt.outputs.document.installation import dial_in
@@ -202,7 +203,7 @@ def evaluate(case: CaseLike, model: Model = "hourly") -> Result:
 
 def _sun_ruled_out(offer: Offer, design: Design) -> list[str]:
     """A generator that wins because no array can be built must not pass for the cheaper choice."""
-    cause = None if design.array or offer.bars_array or offer.bars_bank else why_no_sun(offer)
+    cause = None if new_arrays(design) or offer.bars_array or offer.bars_bank else why_no_sun(offer)
     return [f"No solar design could be built. {cause[1]}"] if cause else []
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES
 from pvopt.solver.answer import Answer
 from pvopt.solver.effort import Effort
 from pvopt.solver.options.offer import Offer
@@ -17,6 +17,7 @@ from pvopt.solver.search.exhaustive import ExhaustiveSearch
 from pvopt.solver.search.local import BRISK
 
 ALONE = Kind(NO_ARRAY, "", True)
+LABELS = {"pv_inverter": ("AC coupling", "DC coupling")}  # for the kind that has such a source, and has none
 SMALL_CASE_BOXES = 150_000  # a case whose winner was proven with less work than this
 BOXES_PER_KIND, BOXES_WITHOUT_GENERATOR, GAP = 20_000, 60_000, 0.01
 
@@ -34,13 +35,19 @@ def other_kinds(winner: Kind, offer: Offer) -> Iterator[tuple[str, Wanted]]:
         yield "no tracker", lambda kind: kind.array == STILL
     else:
         yield "a tracker", lambda kind: kind.array == TRACKED
-    for place, source in enumerate(UNIT_SOURCES):
+    for place, source in enumerate(BOUGHT_SOURCES):
         if any(source_mix(each)[place] for each in offer.source_sets):
-            yield f"{'no' if winner.sources[place] else 'a'} {source.key}", partial(_differs, winner, place)
-    if offer.reserves and winner.array:
-        yield "no PV", lambda kind: not kind.array
+            usual = f"a {source.noun}", f"no {source.noun}"
+            yield LABELS.get(source.key, usual)[winner.sources[place]], partial(_differs, winner, place)
+    if offer.reserves and _has_pv(winner):
+        yield "no PV", lambda kind: not _has_pv(kind)
     if winner.chemistry:
         yield "no battery" if offer.reserves else "generator only", lambda kind: not kind.chemistry
+
+
+def _has_pv(kind: Kind) -> bool:
+    flows = (source.flow for source, has_it in zip(BOUGHT_SOURCES, kind.sources, strict=True) if has_it)
+    return bool(kind.array) or "pv" in flows
 
 
 def _differs(winner: Kind, source: int, kind: Kind) -> bool:

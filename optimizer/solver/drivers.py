@@ -110,7 +110,8 @@ def neighbours(case: Case, design: Design) -> Neighbours:
             sources = filter(None, (smaller if each is source else each for each in design.sources))
             yield change, replace(design, sources=tuple(sources))
     for cabling in cables(circuits(case, design)):
-        if thinner := _thinner(case, cabling.wire):
+        of_source = any(cabling.name in source.wires() for source in design.sources)
+        if not of_source and (thinner := _thinner(case, cabling.wire)):
             yield f"Thinner cable, {cabling.label}: {thinner.name}", _rewired(design, cabling.name, thinner)
 
 

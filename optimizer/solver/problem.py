@@ -14,7 +14,8 @@ from pvopt.models.control import most_generators
 from pvopt.models.design import Design
 from pvopt.models.records import DesignError
 from pvopt.models.settings import Model
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES, UNIT_SOURCES
+from pvopt.models.sources.ac_coupled import AcArray
 from pvopt.models.sources.units import Units
 from pvopt.solver.answer import Answer
 from pvopt.solver.effort import Effort
@@ -44,6 +45,7 @@ def check_model(case: Case, model: Model) -> None:
     barred += ["second generator"] * (
         max(most_generators(case), *(each.generators or 0 for each in designs)) > 1
     )
+    barred += ["AC coupling"] * AcArray.has_resource(case)
     barred += ["design year"] * (not case.demand.required.all())
     if barred:
         problem = f"A monthly balance cannot see single hours, so it takes no {' and no '.join(barred)}."
@@ -91,10 +93,11 @@ class Problem:
 
     @property
     def has_loose_bounds(self) -> bool:
-        """The cuts cannot see a demand charge, what a bank takes of a surplus that would earn money, or how
-        much goes unmet after the design year."""
+        """The cuts cannot see a demand charge, what a bank takes of a surplus that would earn money, the
+        loss in storing AC-coupled sun, or how much goes unmet after the design year."""
         charged = self.case.grid and self.case.grid.settings.demand_charge and self.goal != "outlay"
-        return bool(charged or self.space.credit or not self.case.demand.required.all())
+        outgrown = not self.case.demand.required.all()
+        return bool(charged or self.space.credit or outgrown or self.case.offers_ac_coupling)
 
     def optimise(
         self,
@@ -229,7 +232,7 @@ def scope(problem: Problem, answer: Answer) -> dict[str, Any]:
         "load_following": any(control.stop is None for control in pairs),
         "grid_reserves": offer.reserves,
         "most_generators": max((each.count for each in offer.gensets), default=0),
-        **{f"most_{kind.table}": max(_numbers(offer, kind), default=0) for kind in UNIT_SOURCES},
+        **{f"most_{kind.table}": max(_numbers(offer, kind), default=0) for kind in BOUGHT_SOURCES},
         "timing_allowance": assumed,
         "loose_bounds": problem.has_loose_bounds,
         "gap_without_allowance": answer.gap_to(before) if assumed and before is not None else answer.gap,

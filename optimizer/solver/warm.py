@@ -21,13 +21,14 @@ from pvopt.solver.search.neighbours import walk_down
 
 def warm_up_for(case: Case) -> None:
     """The simulator has a second loop, which only some cases need."""
-    _simulate_once(len(DETAILED) if most_generators(case) > 1 else dispatch.conditions(case).hourly.shape[1])
+    needs_it = most_generators(case) > 1 or case.offers_ac_coupling
+    _simulate_once(len(DETAILED) if needs_it else dispatch.conditions(case).hourly.shape[1])
 
 
 @cache
 def _simulate_once(rows: int) -> None:
     year, plants = np.ones((1, HOURS)), np.ones((1, 1), dispatch.PLANT)
-    plants["other_profile"] = plants["set_kw"] = 0
+    plants["other_profile"] = plants["ac_profile"] = plants["ac_factor"] = plants["set_kw"] = 0
     under = dispatch.Conditions(np.ones((1, rows, HOURS)), mild(365))
     dispatch.simulate(plants, np.zeros(1, np.int64), year, under)
     dispatch.trace(plants[0], year, under)

@@ -33,6 +33,8 @@ COLUMNS = {
     "cables": "section_mm2 ampacity_a material",
     "protection": "part max_current_a max_voltage_v",
     "turbines": "power_kw hub_height_m power_curve",
+    "pv_inverters": "power_kw phases mppts strings_per_mppt min_vmp_v max_vmp_v max_voc_v max_isc_a "
+    "max_array_w",
 }
 COEFFICIENT = "voc_coeff_per_k"  # typed in per cent, as datasheets give it
 LABELS = {

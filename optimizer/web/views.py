@@ -21,7 +21,8 @@ from pvopt.inputs.weather.loading import SHIPPED_YEARS
 from pvopt.models.case import Case
 from pvopt.models.equipment.products import KINDS
 from pvopt.models.loads.load import Appliance
-from pvopt.models.sources import UNIT_SOURCES, kinds_in_use
+from pvopt.models.settings import tables_in
+from pvopt.models.sources import BOUGHT_SOURCES, UNIT_SOURCES, kinds_in_use
 from pvopt.outputs.document.inputs_summary import input_warnings, inputs_summary
 from pvopt.outputs.report.fragments import load_understood, site_understood
 from pvopt.web import form, products
@@ -46,7 +47,7 @@ def start() -> Json:
         "locationKeys": LOCATION_KEYS,
         "kinds": list(KINDS),
         "productForms": products.forms(),
-        "sourceParts": [(kind.key, kind.table, kind.table, True) for kind in UNIT_SOURCES],
+        "sourceParts": [(kind.key, kind.table, kind.table, True) for kind in BOUGHT_SOURCES],
         "examples": {name: each["name"] for name, each in cases.items()},
         "usual": tomllib.loads((files("pvopt.web") / "appliances.toml").read_text("utf-8"))["appliances"],
     }
@@ -96,6 +97,7 @@ class Views:
         market = {key: value for key, value in given.items() if key != "products"}
         tables = STAND_INS | {"economics": {"fuel_price": 1}}
         tables |= {kind.flow: kind.stand_in for kind in UNIT_SOURCES if kind.flow in document}
+        tables |= {"system": {"coupling": "any"}} if "pv_inverters" in tables_in(document) else {}
         any_rate = {"exchange_rates": dict.fromkeys(CURRENCY_CODES, 1)}
         with self._lock:
             whole = self._read("whole", document, folder)
@@ -111,7 +113,9 @@ class Views:
             if isinstance(excluded := document.get("exclude"), list)
             else []
         )
-        kinds = products.listed(case, whole, kinds_in_use(document), barred, priced=catalogue is market)
+        kinds = products.listed(
+            case, whole, kinds_in_use(tables_in(document)), barred, priced=catalogue is market
+        )
         warnings = (whole or case).catalogue.warnings()[:MOST_WARNINGS] if catalogue is market else []
         own = [each for rows in kinds.values() for each in rows if each["isOwn"] and each["misfit"]]
         warnings += [f"{each['name']} cannot fit. {each['misfit']}" for each in own[:MOST_WARNINGS]]

@@ -7,12 +7,12 @@ from functools import cache
 
 from pvopt.models import room, wiring
 from pvopt.models.assemble import under_each_control
+from pvopt.models.choosing import orientations
 from pvopt.models.design import Array, Bank, DcFeed, Design, Genset, Group, Inverters, Layout
 from pvopt.models.equipment import battery, strings
 from pvopt.models.equipment.cables import Wire
 from pvopt.models.evaluation import Evaluation, run_all
 from pvopt.models.limits import group_checks
-from pvopt.models.naming import orientations
 from pvopt.models.operation import dispatch
 from pvopt.models.settings import DesignSettings
 from pvopt.models.sources.existing import existing_array

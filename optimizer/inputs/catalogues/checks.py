@@ -15,6 +15,7 @@ from pvopt.models.equipment.products import (
     Inverter,
     Module,
     Product,
+    PvInverter,
     Turbine,
 )
 
@@ -27,6 +28,12 @@ _RANGES: dict[type[Product], dict[str, tuple[float, float]]] = {
     Controller: {"max_voc_v": (10, 2000), "max_charge_a": (1, 10_000), "efficiency": (0.5, 1)},
     Inverter: {"bus_voltage_v": (5, 1500), "power_w": (50, 5e6), "efficiency": (0.5, 1)},
     Generator: {"power_kw": (0.2, 5000), "fuel_l_per_kwh": (0.1, 2)},
+    PvInverter: {
+        "power_kw": (0.2, 500),
+        "max_voc_v": (20, 2000),
+        "max_array_w": (200, 1e6),
+        "efficiency": (0.5, 1),
+    },
     Cable: {"section_mm2": (0.3, 2500)},
 }
 

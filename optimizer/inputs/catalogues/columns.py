@@ -228,6 +228,7 @@ _BY_KIND = {
         "max_ac_input_a": Column(
             "maxacinput maxacinputcurrent acinputcurrent acinputlimit transferswitch", _AMPS
         ),
+        "max_ac_pv_w": Column("maxacpv accoupledpv maxaccoupledpv maxaccoupledpower maxaccoupling", _WATTS),
         "may_export": Column(
             "export exports canexport gridexport exportallowed exportcapable feedin gridfeedin"
             " sellback gridinteractive"
@@ -314,6 +315,24 @@ _BY_KIND = {
         "max_current_a": Column("maxcurrent", _AMPS),
         "max_voltage_v": Column("maxvoltage", _VOLTS),
     },
+}
+_INPUTS = (
+    "efficiency",
+    "phases",
+    "ac_voltage_v",
+    "mppts",
+    "strings_per_mppt",
+    "min_vmp_v",
+    "max_vmp_v",
+    "max_input_a",
+    "max_isc_a",
+)
+_BY_KIND["pv_inverters"] = {name: _BY_KIND["inverters"][name] for name in _INPUTS} | {
+    "power_kw": Column(
+        f"acpower ratedacpower {_RATING}", _units("kw", "kva", w=0.001, va=0.001), needs_unit=True
+    ),
+    "max_voc_v": Column(f"{_PV_VOLTS} maxdcvoltage maxinputvoltage maxdcinputvoltage", _VOLTS),
+    "max_array_w": Column("maxarray maxarraypower maxpvarraypower maxpv maxpvpower maxdcpower", _WATTS),
 }
 # What money may be given per, beside a whole unit.
 _MONEY_PER = {

@@ -162,11 +162,23 @@ def _inverter(row: Draft) -> None:
         and row["power_w"] <= LARGEST_SINGLE_PHASE_W
     ):
         row.fill("phases", 1, "= 1")
+    _line_to_neutral(row)
+    row.fill("efficiency", 0.9, "= 0.9")
+
+
+def _pv_inverter(row: Draft) -> None:
+    if row.has("max_input_a"):
+        row.fill("max_isc_a", row["max_input_a"], "= max_input_a")
+    if row.has("power_kw"):
+        row.fill("max_array_w", 1000 * row["power_kw"], "= the AC power")
+    _line_to_neutral(row)
+
+
+def _line_to_neutral(row: Draft) -> None:
     if row.values.get("phases") == 2 and 200 < row.values.get("ac_voltage_v", 0) < 260:
         row.fill("ac_voltage_v", row.values.pop("ac_voltage_v") / 2, "read as between the legs")
     if row.values.get("phases") == 3 and 340 < row.values.get("ac_voltage_v", 0) < 500:
         row.fill("ac_voltage_v", row.values.pop("ac_voltage_v") / 3**0.5, "read as between phases")
-    row.fill("efficiency", 0.9, "= 0.9")
 
 
 def _generator(row: Draft) -> None:
@@ -242,4 +254,5 @@ _FILLERS: dict[str, Callable[[Draft], None]] = {
     "generators": _generator,
     "cables": _cable,
     "turbines": _turbine,
+    "pv_inverters": _pv_inverter,
 }

@@ -23,6 +23,7 @@ _NEEDED = {
     "cables": ("section_mm2 awg",),
     "protection": ("part",),
     "turbines": ("power_curve", "hub_height_m"),
+    "pv_inverters": ("power_kw", "max_voc_v", "min_vmp_v"),
 }
 
 
@@ -37,7 +38,7 @@ def detect_kind(table: Table, path: Path) -> str:
         columns = match_columns(table, kind, "")[0]
         columns = {name: at for name, at in columns.items() if _fits(table, kind, name, at)}
         own = set(columns) - {*Product.model_fields, "brand", "sold_by"}
-        named = kind[:5] in key(path.stem + table.name.removeprefix(path.name))
+        named = key(kind)[:5] in key(path.stem + table.name.removeprefix(path.name))
         called = " ".join(table.columns[columns["name"]][:50]).lower() if "name" in columns else ""
         named = named or 2 * called.count(kind[:6]) > min(len(table), 50)
         if own or named:

@@ -44,7 +44,7 @@ _UNCHECKED = ("max_fuse_a", "max_ac_input_a", "ac_voltage_v", "phases")  # limit
 _FOR_ALL_IN_ONES = ("min_battery_v", "strings_per_mppt", "min_vmp_v", "start_v")
 _HARMLESS = (
     *("life_years", "upkeep_per_year", "min_series", "heated", "retilt_cost", "own_use_kwh_day"),
-    *("grid_tie_only", "ac_inputs", "may_export", "rectifier"),
+    *("grid_tie_only", "ac_inputs", "may_export", "rectifier", "max_ac_pv_w"),
 )
 _METRIC_MM2 = (0.5, 0.75, 1, 1.5, 2.5, 4, 6, 10, 16)  # any other size up to 20 is a gauge
 _AMERICAN = re.compile(r"(?i)\b(ft|foot|feet|thhn|thwn|xhhw|romex|awg)\b|#\d")

@@ -11,7 +11,6 @@ from pvopt.models.design import Bank, Design, Inverters
 from pvopt.models.equipment import battery
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.fit import PARTS
-from pvopt.models.limits import AC_TOLERANCE
 from pvopt.models.operation import dispatch
 from pvopt.models.practice import is_series_lithium
 from pvopt.models.records import HOURS
@@ -191,7 +190,7 @@ def _peak(case: Case) -> Iterator[str]:
 def _supply(case: Case, design: Design) -> Iterator[str]:
     """Where the supply is not the usual one, and the catalogue cannot tell whether a source makes it."""
     volts, three = case.system.ac_voltage_v, wiring.phases(case) == 3
-    unusual = not math.isclose(volts, USUAL_AC_V, rel_tol=AC_TOLERANCE)
+    unusual = not math.isclose(volts, USUAL_AC_V, rel_tol=wiring.AC_TOLERANCE)
     names = []
     if design.genset and (three or unusual or case.system.frequency_hz != USUAL_HZ):
         generator = design.genset.generator

@@ -35,6 +35,29 @@ def _source_line(kind: type[Units[Any]], units: str, result: Designed) -> tuple[
     return kind.flow.capitalize(), f"{units} of {rating} kW, {kind.siting.format(**siting)}"
 
 
+def has_modules(design: Document) -> bool:
+    """New or in place, on either side."""
+    return bool(design["pv_kwp"] or design.get("existing_modules"))
+
+
+def dc_kwp(result: Designed) -> float:
+    return result["design"]["modules"] * result["details"]["module_w"] / 1000
+
+
+def _ac_array_lines(design: DesignSection, details: Details) -> Iterator[tuple[str, str]]:
+    if ac := details.get("ac_array"):
+        wiring = stringing(ac["strings"], design["ac_modules_in_series"] or 0)
+        modules = f"{design['ac_modules']:,} × {number(ac['module_w'])} W, {wiring}"
+        yield "AC-coupled array", f"{modules}: {number(ac['pv_kwp'])} kWp of {design['ac_module']}"
+        yield (
+            "Its mount",
+            f"{ac['mount_units']:,} × {design['ac_mount']}{facing(ac)}, on {number(ac['area_m2'])} m²",
+        )
+        each = counted(ac["strings"] // design["pv_inverters"], "string")
+        rating = f"{number(design['pv_inverters'] * details['pv_inverter_kw'])} kW, with {each} on each"
+        yield "PV inverter", f"{design['pv_inverters']} × {design['pv_inverter']}: {rating}"
+
+
 def generators(design: Document) -> str:
     """Such as "Diesel 5kW" or "2 × Diesel 5kW"."""
     count = design.get("generators", 1)
@@ -59,6 +82,8 @@ def outline(design: Document) -> str:
     """Such as "6.6 kWp, 28.8 kWh, 3 kW generator"."""
     sizes = [("pv_kwp", "kWp"), ("battery_kwh", "kWh"), ("generator_kw", "kW generator")]
     parts = [f"{number(design[key])} {unit}" for key, unit in sizes if design[key]]
+    if design.get("pv_inverter"):
+        parts[0] += f" ({'partly ' * bool(design['module'])}AC-coupled)"
     if (count := design.get("generators", 1)) > 1:
         parts[-1] = f"{count} × {number(design['generator_kw'] / count)} kW generators"
     parts += [units for _, units in unit_sources(design)]
@@ -70,10 +95,12 @@ def products(design: Document) -> str:
     counts = {
         "module": "modules",
         "controller": "controllers",
+        "ac_module": "ac_modules",
+        "pv_inverter": "pv_inverters",
         "battery": "batteries",
         "inverter": "inverters",
     }
-    parts = [f"{design[count]:,} × {design[key]}" for key, count in counts.items() if design[key]]
+    parts = [f"{design[count]:,} × {design[key]}" for key, count in counts.items() if design.get(key)]
     if design["mount"]:
         parts.append(design["mount"] + (f" at {design['tilt_deg']:g}°" if design["tilt_deg"] else ""))
     if design["generator"]:
@@ -91,11 +118,12 @@ def design_lines(result: Designed) -> list[tuple[str, str]]:
     if design["module"]:
         modules = f"{design['modules']:,} × {number(details['module_w'])} W"
         wiring = " and ".join(stringing(*group) for group in string_groups(design))
-        lines.append(("Array", f"{modules}, {wiring}: {number(design['pv_kwp'])} kWp of {design['module']}"))
+        lines.append(("Array", f"{modules}, {wiring}: {number(dc_kwp(result))} kWp of {design['module']}"))
         ground = f"on {number(details['area_m2'])} m²"
         lines.append(("Mount", f"{design['mount_units']:,} × {design['mount']}{facing(details)}, {ground}"))
         lines += [("Inputs", text) for text in _inputs(details.get("string_inputs", []))]
-    if design["module"] and "design_coldest_c" in details:
+    lines += _ac_array_lines(design, details)
+    if design["pv_kwp"] and "design_coldest_c" in details:
         cold = f"{details['design_coldest_c']:.1f}".removesuffix(".0").replace("-", "−")
         lines.append(("Strings", f"Their voltage is sized for air at {cold} °C."))
     if design["controller"]:
@@ -220,6 +248,7 @@ def _covers(proof: Document) -> str:
     for kind in UNIT_SOURCES:
         if most := proof.get(f"most_{kind.table}"):
             parts.append(f"up to {counted(most, kind.key)} of one kind")
+    parts += ["a ladder of sizes of AC-coupled array"] * bool(proof.get("most_pv_inverters"))
     assumption = " It allows a margin for lucky timing of charge cycles." * proof["timing_allowance"]
     return f"{'; '.join(parts)}. Values between or beyond these may do a little better.{assumption}"
 

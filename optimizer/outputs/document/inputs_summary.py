@@ -12,7 +12,7 @@ from pvopt.models.loads.appliances import daily_hours, daily_kwh
 from pvopt.models.loads.load import Appliance, Load
 from pvopt.models.records import HOURS, monthly_means, monthly_sums
 from pvopt.models.result import ApplianceRow, EssentialLoad, Inputs, Setting
-from pvopt.models.sources import UNIT_SOURCES, kinds_in_use
+from pvopt.models.sources import BOUGHT_SOURCES, UNIT_SOURCES, kinds_in_use
 from pvopt.models.sources.wind import speeds_m_s
 from pvopt.outputs.document.grid import grid_warnings
 from pvopt.outputs.document.setting_warnings import setting_warnings
@@ -74,7 +74,7 @@ def input_warnings(case: Case) -> list[str]:
             'Set system.wiring = "nec" if the appliances are local ones.'
         )
     found += setting_warnings(case)
-    return found + [text for kind in UNIT_SOURCES for text in kind.warnings(case)]
+    return found + [text for kind in BOUGHT_SOURCES for text in kind.warnings(case)]
 
 
 def _essential(load: Load) -> EssentialLoad:

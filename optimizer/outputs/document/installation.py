@@ -27,6 +27,8 @@ def dial_in(evaluation: Evaluation) -> list[DialIn]:
         found += _generator_settings(plant.case, design, design.genset)
     if design.bank and design.grid_reserve is not None:
         found += _grid_settings(design.grid_reserve)
+    for source in design.sources:
+        found += source.settings_to_dial_in(plant.case, bool(design.genset or design.on_grid))
     if design.genset:
         found += _group_settings(plant, design.genset)
     if design.inverters and design.inverters.inverter.rectifier:
@@ -45,7 +47,7 @@ def _charge_currents(plant: Plant, design: Design, bank: Bank) -> Iterator[Setti
         chargers.append((units.count, units.inverter.name, amps, ""))
     limit_a = bank.strings * bank.battery.max_charge_a
     could_a = sum(count * amps for count, _, amps, _ in chargers)
-    if (could_a > limit_a and chargers[1:]) or any(not source.in_place for source in design.sources):
+    if (could_a > limit_a and chargers[1:]) or any(source.flow != "pv" for source in design.sources):
         why = f": together they could give {number(could_a)} A" * (could_a > limit_a)
         yield "Chargers", "Charge current, at most", f"{number(limit_a)} A, shared by all chargers{why}"
     for count, name, amps, why in chargers:

@@ -20,7 +20,7 @@ PARTS = {
     "other": "wiring and labour",
 }
 PART_OF = {"modules": "array", "mounts": "array", "batteries": "battery"}
-PART_OF |= {"inverters": "inverter", "controllers": "inverter"}
+PART_OF |= {"inverters": "inverter", "pv_inverters": "inverter", "controllers": "inverter"}
 BY_SERVICE = {"autonomy", "unmet_energy", "unmet_if_ill_timed"}  # what an optimum at equal service is excused
 
 

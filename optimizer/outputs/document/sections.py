@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 
 from pvopt.models import wiring
+from pvopt.models.cabling import Cabling, Circuit
 from pvopt.models.case import Case
-from pvopt.models.circuits import Cabling, Circuit
 from pvopt.models.design import Design
 from pvopt.models.equipment.fittings import FITTING_COMPONENTS
 from pvopt.models.evaluation import Evaluation
@@ -34,7 +34,8 @@ from pvopt.models.result import (
     WorstYear,
 )
 from pvopt.models.settings import NONE
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES
+from pvopt.models.sources.ac_coupled import new_arrays
 from pvopt.models.stress import stress_tests
 from pvopt.outputs.document.grid import export_kw, grid_section
 from pvopt.outputs.document.installation import dial_in, room_needs
@@ -42,7 +43,14 @@ from pvopt.outputs.document.not_designed import not_designed
 from pvopt.outputs.document.strings import string_inputs, unused_owned
 
 COUNTS = ["modules", "modules_in_series", "strings", "controllers", "existing_modules", "mount_units"]
-COUNTS += ["batteries", "battery_strings", "inverters", "generators", *(kind.table for kind in UNIT_SOURCES)]
+COUNTS += [
+    "batteries",
+    "battery_strings",
+    "inverters",
+    "generators",
+    "ac_modules",
+    *(kind.table for kind in BOUGHT_SOURCES),
+]
 
 
 def sections(evaluation: Evaluation) -> Sections:
@@ -84,13 +92,8 @@ def _details(evaluation: Evaluation) -> Details:
     found |= {"frequency_hz": case.system.frequency_hz, "design_coldest_c": case.sun.design_coldest_c}
     if array := design.array:
         layout, sizing = array.layout, wiring.sizing(case)
+        found |= cast(Details, array.siting)
         found |= {
-            "module_w": layout.module.power_w,
-            "mount_kind": array.mount.kind,
-            "tilts_deg": list(array.orientation.tilts_deg),
-            "azimuth_deg": array.orientation.azimuth_deg,
-            "azimuths_deg": [face.azimuth_deg for face in array.orientation.faces],
-            "area_m2": array.area_m2,
             "controller_kind": layout.controller.kind,
             "controller_kw": sum(
                 group.inputs * sizing.intake(group.layout.controller, design.bus_voltage_v).clip_kw
@@ -296,7 +299,7 @@ def _worst_year(evaluation: Evaluation, operation: HourlyOperation) -> WorstYear
 
 
 def _months(evaluation: Evaluation, months: dict[str, np.ndarray]) -> list[Figures]:
-    array = evaluation.design.array
+    array = next(iter(new_arrays(evaluation.design)), None)
     columns = months | {"fuel_l": evaluation.fuel_l(months["generator_hours"], months["generator_kwh"])}
     if array:
         columns = {"poa_kwh_m2_day": evaluation.case.sun.poa_kwh_m2_day(array.orientation)} | columns

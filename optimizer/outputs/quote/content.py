@@ -11,7 +11,7 @@ from pvopt.models.money.bill import FIXED_COST
 from pvopt.models.money.selling import selling_prices
 from pvopt.models.quote_settings import QuoteSettings
 from pvopt.models.records import MONTH_NAMES, monthly_sums
-from pvopt.models.result import Run
+from pvopt.models.result import Details, Run
 from pvopt.models.sources import UNIT_SOURCES
 from pvopt.outputs.document.design_words import facing, generators, source_kw, unit_sources
 from pvopt.outputs.document.words import SOURCES, exact, listed, number, setting
@@ -25,6 +25,7 @@ LINES = {
     **{f"{kind.flow.capitalize()} {kind.table}": (kind.table,) for kind in UNIT_SOURCES},
     "Battery": ("batteries",),
     "Inverter": ("inverters",),
+    "Solar inverter": ("pv_inverters",),
     "Solar charger": ("controllers",),
     "Generator": ("generator",),
     "Network and connections": ("network",),
@@ -63,15 +64,27 @@ def _date(day: dt.date) -> str:
     return f"{day.day} {MONTHS.split()[day.month - 1]} {day.year}"
 
 
+def _panels(run: Run, count: int, name: str | None, details: Details) -> str:
+    where = "on your roof" if setting(run, "site.roof") else "on racks"
+    where = "on mounts that follow the sun" if details["mount_kind"].endswith("_axis") else where
+    tilted = facing(details).replace(" at 0°", ", flat") if len(set(details["tilts_deg"])) == 1 else ""
+    size = f"{service.watts(count * details['module_w'] / 1000)} in all, {where}{tilted}"
+    return f"{count:,} × {name}: {size}. The space needed is {service.area(run, details['area_m2'])}."
+
+
 def _parts(run: Run) -> Iterator[tuple[str, str]]:
     design, details = run["design"], run["details"]
     if design["module"]:
-        where = "on your roof" if setting(run, "site.roof") else "on racks"
-        where = "on mounts that follow the sun" if details["mount_kind"].endswith("_axis") else where
-        tilted = facing(details).replace(" at 0°", ", flat") if len(set(details["tilts_deg"])) == 1 else ""
-        size = f"{service.watts(design['pv_kwp'])} in all, {where}{tilted}"
-        room = f"The space needed is {service.area(run)}."
-        yield "Solar panels", f"{design['modules']:,} × {design['module']}: {size}. {room}"
+        yield "Solar panels", _panels(run, design["modules"], design["module"], details)
+    if ac := details.get("ac_array"):
+        yield (
+            "More solar panels" if design["module"] else "Solar panels",
+            _panels(run, design["ac_modules"], design["ac_module"], ac),
+        )
+        yield (
+            "Solar inverter",
+            f"{design['pv_inverters']} × {design['pv_inverter']}. It makes mains power from those panels.",
+        )
     if old := details.get("existing_array"):
         yield (
             "Your own panels",

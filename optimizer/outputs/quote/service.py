@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pvopt.models.records import DAYS_IN_MONTH, FOOT_M
 from pvopt.models.result import Energy, Run
-from pvopt.outputs.document.design_words import unit_sources
+from pvopt.outputs.document.design_words import has_modules, unit_sources
 from pvopt.outputs.document.words import (
     backed_up,
     counted,
@@ -47,17 +47,12 @@ def watts(kw: float) -> str:
     return f"{number(kw)} kW" if kw >= 1 else f"{number(1000 * kw)} W"
 
 
-def area(run: Run) -> str:
-    m2 = run["details"]["area_m2"]
+def area(run: Run, m2: float) -> str:
     return (
         f"{m2 / FOOT_M**2:,.0f} sq ft"
         if run["details"].get("wiring") == "nec"
         else f"{number(round(m2, 1))} m²"
     )
-
-
-def _has_panels(run: Run) -> bool:
-    return bool(run["design"]["module"] or run["design"].get("existing_modules"))
 
 
 def _grows(run: Run) -> bool:
@@ -66,7 +61,7 @@ def _grows(run: Run) -> bool:
 
 def summary(run: Run) -> str:
     design, energy = run["design"], _energy(run)
-    makers = ["solar panels"] * _has_panels(run)
+    makers = ["solar panels"] * has_modules(run["design"])
     makers += [f"{kind.flow} {kind.table}" for kind, _ in unit_sources(design)]
     backups = ["the grid"] * bool(design.get("grid_mode")) + ["a generator"] * bool(design["generator"])
     stored = ", and a battery stores it" * bool(design["battery"])
@@ -156,7 +151,8 @@ def will_not_run(run: Run) -> Iterator[str]:
     else:
         yield (
             "It will not keep up with much more than the planned use, or through an unusually long "
-            f"{'dull' if _has_panels(run) else 'calm'} spell. The battery then runs out until that ends."
+            f"{'dull' if has_modules(run['design']) else 'calm'} spell. "
+            "The battery then runs out until that ends."
         )
     if design.get("grid_mode"):
         unless = " until the utility has approved that" * bool(run["details"].get("export_kw"))
@@ -247,7 +243,7 @@ def running(run: Run) -> Iterator[str]:
             due.setdefault(max(round(life), 1), []).append(WEARING[part])
     for years, parts in due.items():
         yield f"Plan to replace {listed(parts)} after about {counted(years, 'year')}."
-    if design["module"]:
+    if design["pv_kwp"]:
         yield (
             "Keep the panels clean, and free of shade" + " and snow" * (run["inputs"]["coldest_c"] < -5) + "."
         )

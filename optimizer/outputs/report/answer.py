@@ -46,8 +46,10 @@ class Figure(NamedTuple):
 
 def system_sentence(design: DesignSection, details: Details, inputs: Inputs) -> str:
     parts = []
-    if design["module"]:
-        tracked = " on trackers" if details["mount_kind"].endswith("_axis") else ""
+    if design["pv_kwp"]:
+        tracked = " on trackers" * (
+            details.get("mount_kind", "").endswith("_axis") and "ac_array" not in details
+        )
         parts.append(f"{number(design['pv_kwp'])} kWp of solar modules{tracked}")
     if old := details.get("existing_array"):
         parts.append(f"the {number(old['pv_kwp'])} kWp in place")

@@ -15,7 +15,12 @@ from pvopt.outputs.document.design_words import (
 from pvopt.outputs.document.tables import protection, run_length
 from pvopt.outputs.document.words import UNIT_FLOWS, backed_up, counted, exact, number, percent
 
-SYMBOLS = {"inputs": "modules", "existing": "modules", "dc": "load"}  # where it is not the part's name
+SYMBOLS = {
+    "inputs": "modules",
+    "existing": "modules",
+    "ac_array": "modules",
+    "dc": "load",
+}  # where it is not the part's name
 SUPPLIES = ("{0:g} V single-phase", "{0:g}/{1:g} V split phase", "3 × {0:g} V to neutral")
 DEVICE_SYMBOLS = ("fuse", "isolator", "disconnect", "breaker", "changeover")  # each ends its device's name
 # A run that was stored before its devices named their circuits: words in a device's place, and the circuit.
@@ -77,7 +82,10 @@ class Branches:
             self.to_changeover = grid if generator else []
             shared = (generator or grid) + self._devices("changeover") + self._devices("ac_input")
             self.ac_inputs = {"AC in": shared} if shared else {}
-        self.to_load = self._devices("ac_output") + self._devices("ac") + chain("load")
+        self.ac_coupled = chain("ac_array", "ac_pv") + chain("pv_inverter", "pv_inverter")
+        outputs, feed = self._devices("ac_output"), self._devices("ac") + chain("load")
+        # The PV inverters join between the battery inverters' own breakers and that of the feed.
+        self.to_ac_bus, self.to_load = (outputs, feed) if self.ac_coupled else ([], outputs + feed)
         board = [Node("load", self._parts["board"])] if "board" in self._parts else []
         self.beside_grid = board if grid else []  # the non-essential board, on the grid's side of the backup
         if board and self.inverter and not grid:
@@ -132,6 +140,13 @@ def _parts(result: Run) -> dict[str, list[str]]:
     if old := details.get("existing_array"):
         units = (f"{old[count]} × {old[count[:-1]]}" for count in ("modules", "controllers"))
         found["existing"] = [f"In place, {number(old['pv_kwp'])} kWp", *units]
+    if ac := details.get("ac_array"):
+        modules = f"{design['ac_modules']} × {design['ac_module']}"
+        strings = stringing(ac["strings"], design["ac_modules_in_series"] or 0)
+        found["ac_array"] = [f"Array, {number(ac['pv_kwp'])} kWp", modules, strings]
+        count = design["pv_inverters"]
+        title = f"PV inverter{'s' * (count > 1)}, {number(count * details['pv_inverter_kw'])} kW"
+        found["pv_inverter"] = [title, f"{count} × {design['pv_inverter']}"]
     for kind, products in unit_sources(design):
         title = f"{kind.flow.capitalize()}, {source_kw(kind, design, details)} kW"
         found[kind.flow] = [title, products, kind.supplied]

@@ -91,6 +91,14 @@ class Diagram:
             drawing.write(INVERTER_X + 96, y - 40, "start", node.lines, "", 12)
         if found.to_load:
             drawing.write(x + 8, foot + 2, "start", ["AC out" if found.inverter else "AC"], "bus")
+            if found.ac_coupled:
+                foot = _column(
+                    drawing, found.to_ac_bus, x, foot, max(drawing.height - 30, foot + 10), x - 40, "end"
+                )
+                joint = _row(drawing, found.ac_coupled, x)
+                drawing.wires.append(f"M{x} {foot}V{(foot := joint)}")
+                drawing.buses.append(f"M{x} {joint - 14}v28")
+                drawing.write(x + 8, joint - 8, "start", ["AC bus"], "bus")
             _column(drawing, found.to_load, x, foot, max(drawing.height - 30, foot + 10), x - 40, "end")
         return drawing
 
@@ -128,10 +136,24 @@ class Diagram:
         elif found.ac_inputs:
             foot = self._narrow_input(drawing, "AC in", found.ac_inputs["AC in"], CHAIN_X)
         if found.to_load:
-            drawing.wires.append(f"M{x} {foot}V{(top := drawing.height + 4)}H{CHAIN_X}")
-            drawing.write(CHAIN_X + 8, top - 6, "start", ["AC out" if found.inverter else "AC"], "bus")
-            _column(drawing, found.to_load, CHAIN_X, top)
+            self._narrow_output(drawing, x, foot)
         return drawing
+
+    def _narrow_output(self, drawing: Drawing, x: float, foot: float) -> None:
+        """From the foot of the spine at `x`. With AC-coupled PV, the spine goes on as the AC bus."""
+        found, name = self.branches, "AC out" if self.branches.inverter else "AC"
+        if found.to_ac_bus:
+            drawing.wires.append(f"M{x} {foot}V{(top := drawing.height + 4)}H{CHAIN_X}")
+            drawing.write(CHAIN_X + 8, top - 6, "start", [name], "bus")
+            last = _column(drawing, found.to_ac_bus, CHAIN_X, top)
+            drawing.wires.append(f"M{CHAIN_X} {last}V{(foot := drawing.height + 4)}H{x}")
+        if found.ac_coupled:
+            joint, name = _branch(drawing, found.ac_coupled, x), "AC bus"
+            drawing.buses.append(f"M{x} {joint - 10}v20")
+            drawing.height += 14
+        drawing.wires.append(f"M{x} {foot}V{(top := drawing.height + 4)}H{CHAIN_X}")
+        drawing.write(CHAIN_X + 8, top - 6, "start", [name], "bus")
+        _column(drawing, found.to_load, CHAIN_X, top)
 
     def _narrow_input(self, drawing: Drawing, name: str, chain: Chain, end_x: float) -> float:
         """The non-essential board stands above the grid, and is wired to the grid's own side."""

@@ -16,6 +16,8 @@ from pvopt.outputs.report.plot import Chart, Mark, Scale
 PARTS = [
     "Array",
     "Mount",
+    "AC-coupled array",
+    "PV inverter",
     *map(str.capitalize, UNIT_FLOWS),
     "Battery",
     "Inverter",

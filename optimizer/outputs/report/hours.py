@@ -6,7 +6,7 @@ import numpy as np
 
 from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES, Floats
 from pvopt.models.result import DesignSection
-from pvopt.outputs.document.design_words import unit_sources
+from pvopt.outputs.document.design_words import has_modules, unit_sources
 from pvopt.outputs.document.words import SOURCES, counted, number, percent
 from pvopt.outputs.report import plot
 from pvopt.outputs.report.charts import stacked_sources
@@ -81,7 +81,7 @@ def weeks(design: DesignSection, year: Year) -> list[Week]:
 
 def _caption(design: DesignSection, week: Year) -> str:
     facts = [f"The load takes {number(week['load_kw'].sum())} kWh"]
-    if design["module"] or design.get("existing_modules"):
+    if has_modules(design):
         facts.append(f"the array could give {number(week['pv_kw'].sum())} kWh")
     for kind, _ in unit_sources(design):
         facts.append(f"the {kind.flow} could give {number(week[f'{kind.flow}_kw'].sum())} kWh")

@@ -25,6 +25,7 @@ _SHOWN = {
     "cables": {"section_mm2": "mm²", "ampacity_a": "A", "material": "Metal"},
     "protection": {"part": "Part", "max_current_a": "A", "max_voltage_v": "V"},
     "turbines": {"power_kw": "kW", "hub_height_m": "Hub m"},
+    "pv_inverters": {"power_kw": "kW", "phases": "Phases", "mppts": "MPPTs", "max_voc_v": "Max Voc"},
 }
 
 

@@ -9,7 +9,8 @@ from pyomo.core.expr.visitor import identify_variables
 
 from pvopt.models import limits
 from pvopt.models.design import Design
-from pvopt.models.figures import BankFigures, Exact, Parts
+from pvopt.models.figures import ArrayFigures, BankFigures, Exact, Parts
+from pvopt.models.practice import ac_only_checks
 from pvopt.models.records import HOURS
 from pvopt.models.room import climate
 from pvopt.solver.milp.array import add_array, most_own_use_kw, read_array
@@ -87,9 +88,15 @@ def _add_limits(model: Any, candidates: Candidates) -> None:
     bank: Any = Total(candidates.banks, model.bank.strings)
     inverters: Any = Total(candidates.inverters, model.inverters.chosen)
     generator: Any = Total(candidates.generators, model.generator.chosen)
-    parts = Parts(case, bank=Exact(bank), inverters=Exact(inverters), generator=Exact(generator))
+    sources: Any = Total(candidates.sources, model.sources.chosen)
+    strung: Any = ArrayFigures.zeros(rated_kw=sum(array.kw.values()))
+    parts = Parts(case, Exact(strung), Exact(bank), Exact(inverters), Exact(generator), Exact(sources))
     outlay = sum(part.outlay for part in _parts(model)) + case.timeline.fixed_outlay * sum(model.bus.values())
-    checks = [*limits.budget_checks(case, outlay), *limits.array_size_checks(case, array.kwp, array.area_m2)]
+    checks = [*limits.budget_checks(case, outlay)]
+    checks += limits.array_size_checks(case, array.kwp + sources.ac_kwp, array.area_m2 + sources.area_m2)
+    checks += ac_only_checks(
+        case, strung.rated_kw, sources.ac_kwp, model.generator.present, model.inverters.on_grid
+    )
     margins = {check.name: check.margin for check in (*checks, *limits.joint_checks(parts))}
     # The design with no bank has been checked already, so choosing it must meet every row.
     for check in limits.joint_checks(Parts(case, bank=Exact(BankFigures.zeros()))):

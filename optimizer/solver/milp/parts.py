@@ -142,11 +142,17 @@ def add_sources(model: Any, candidates: Candidates) -> None:
         return b.chosen[w] <= sum(model.bus[i] for i in model.buses if options[w].suits(candidates.buses[i]))
 
 
-def other_sources(model: Any, candidates: Candidates) -> dict[str, tuple[Floats, Any]]:
-    """By name: each hour's kW, and the variable that chooses it."""
+def other_sources(model: Any, candidates: Candidates, stage: int = 0) -> dict[str, tuple[Floats, Any]]:
+    """By name: each hour's kW at the bus, and the variable that chooses it.
+
+    AC-coupled PV is taken at its most favourable, as if all of it spared the worst inverters' loss.
+    """
     case, buses = candidates.offer.case, ((name, candidates.buses[name]) for name in model.buses)
     found = {name: (sources_kw(case, bus.sources, bus.voltage_v), model.bus[name]) for name, bus in buses}
     found |= {w: (each.kw, model.sources.chosen[w]) for w, each in candidates.sources.items()}
+    efficiency = min(each.figures.efficiency for each in candidates.inverters.values())
+    for w, ac in ((w, each.ac) for w, each in candidates.sources.items() if each.ac):
+        found[f"{w}_ac"] = ac.factors[stage] / efficiency * ac.profile, model.sources.chosen[w]
     return {name: (kw, flag) for name, (kw, flag) in found.items() if kw is not None}
 
 

@@ -37,6 +37,7 @@ class _Mounts(Priced):
     mount: Column
     shade: Column
     idle_kw: Column
+    area_m2: Column
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class ArrayTable(WiredTable):
     mount: Column  # a place in the offer
     shade: Column  # a place in its exposure's `shades`
     idle_kw: Column  # the trackers' own use
+    area_m2: Column
 
 
 class SharedArrays:
@@ -98,6 +100,8 @@ class Arrays:
         fitting = {"pwm" if pwm else "mppt" for pwm in np.unique(self.wired.first.table.pwm)}
         self.exposures = [each for each in lit if each.kind in fitting]
         self._budgeted = self.offer.case.requirements.budget is not None
+        case = self.offer.case  # an AC-coupled array can use the area that this one leaves
+        self._shares_area = case.offers_ac_coupling and case.requirements.max_area_m2 is not None
         self._last: tuple[object, WiredTable] = None, WiredTable.empty()
 
     def listed(self, exposure: Exposure, window: Window, draft: bool = False) -> ArrayTable:
@@ -147,12 +151,15 @@ class Arrays:
         module, modules = wired.module[first], wired.modules[first]
         mounts = _Mounts.stack([self._mounts(module, modules, mount, exposure) for mount in exposure.mounts])
         merits = [mounts.price.cost, mounts.idle_kw, mounts.price.outlay * self._budgeted, mounts.shade]
+        merits += [mounts.area_m2] * self._shares_area
         mounts = mounts.take(frontier(merits, groups=mounts.carries))
         counts = np.bincount(mounts.carries, minlength=len(first))
         row, nth = spread(counts[pair])
         wired, mounts = wired.take(row), mounts.take(first_rows(counts)[pair[row]] + nth)
         own = vars(replace(wired, price=wired.price + mounts.price))
-        return ArrayTable(**own, mount=mounts.mount, shade=mounts.shade, idle_kw=mounts.idle_kw)
+        return ArrayTable(
+            **own, mount=mounts.mount, shade=mounts.shade, idle_kw=mounts.idle_kw, area_m2=mounts.area_m2
+        )
 
     def _mounts(self, module: Ints, modules: Floats, mount: Mount, exposure: Exposure) -> _Mounts:
         shared, case, per_unit = self.shared, self.offer.case, self.shared.per_unit[mount.name][module]
@@ -167,6 +174,7 @@ class Arrays:
             mount=np.full(len(units), list(shared.per_unit).index(mount.name)),
             shade=in_rows * (area_m2[allowed] > case.system.row_m2),
             idle_kw=units * mount.own_use_kwh_day / 24,
+            area_m2=area_m2[allowed] * mount.spacing,
         )
 
     def _undominated(self, found: ArrayTable, exposure: Exposure) -> Ints:
@@ -177,7 +185,7 @@ class Arrays:
             rows, own = found.shade == shade, exposure.shades[shade]
             figures = *(own.hourly_ratios if hourly else own.monthly_ratios), own.peaks
             least[rows], most[rows], peaks[rows] = (each[module[rows]] for each in figures)
-        shared = [found.idle_kw] + [found.price.outlay] * self._budgeted
+        shared = [found.idle_kw] + [found.price.outlay] * self._budgeted + [found.area_m2] * self._shares_area
         gains = [found.kw * aged[module] for aged in self.shared.ageing.T[::-1]]
         used_kw = np.minimum(found.clip_kw, found.kw * peaks)
         worst = [cost, *(-kw * least for kw in gains), *shared, -found.clip_kw * hourly]

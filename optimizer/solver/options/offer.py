@@ -13,6 +13,7 @@ from pvopt.models import practice, room, wiring
 from pvopt.models.assemble import DC_BUSES_V
 from pvopt.models.case import Case
 from pvopt.models.check import all_hold
+from pvopt.models.choosing import named_wire, orientations
 from pvopt.models.columns import Column
 from pvopt.models.control import controls, gensets, reserves, stays_on_grid
 from pvopt.models.design import GRID_FIRST, Bank, Control, DcFeed, Design, Feed, Genset, Inverters
@@ -29,11 +30,11 @@ from pvopt.models.limits import (
     range_checks,
     supply_checks,
 )
-from pvopt.models.naming import named_wire, orientations, sizes
+from pvopt.models.naming import sizes
 from pvopt.models.records import Floats, Ints
 from pvopt.models.settings import NONE, RunName
 from pvopt.models.source import Source
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES
 from pvopt.models.sources.existing import ExistingArray, existing_array
 from pvopt.models.stringing import asks_for_controllers, bars_controllers
 from pvopt.models.sun.site import Orientation
@@ -79,7 +80,7 @@ class LeastSizes(NamedTuple):
 
     @classmethod
     def of(cls, design: Design) -> "LeastSizes":
-        built, units = sizes(design), design.inverters
+        built, units = sizes(replace(design, sources=())), design.inverters
         return cls(
             built["pv_kwp"], built["battery_kwh"], units.count * units.inverter.power_w / 1000 if units else 0
         )
@@ -104,6 +105,8 @@ class Offer:
         self._suited: dict[object, tuple[Battery, ...]] = {}  # by that, and the inverter's range
 
         self.needs_array, self.bars_array = self._pinned(ARRAY_PINS)
+        if case.system.coupling == "ac":  # the module and the mount are then those of the AC-coupled array
+            self.needs_array = self._pinned(set(ARRAY_PINS) - {"module", "mount"})[0]
         self.needs_bank, self.bars_bank = self._pinned(BANK_PINS)
         self.needs_controllers = asks_for_controllers(pin)
         self.needs_inverter = self._pinned(("inverter", "inverters"))[0]
@@ -111,7 +114,7 @@ class Offer:
         self.needs_bank |= self.needs_array or self.needs_inverter or bool(pin.existing_modules)
         self.needs_bank |= bool(wanted.autonomy_days or pin.depth_of_discharge or case.demand.dc.peak_kw)
         self.needs_grid, self.reserves = stays_on_grid(case, pin), reserves(case, pin)
-        self.needs_bank |= any(kind.is_asked_for(pin) for kind in UNIT_SOURCES)
+        self.needs_bank |= any(kind.is_asked_for(pin) for kind in BOUGHT_SOURCES)
         self.needs_bank |= pin.grid_mode == "solar_first" or pin.grid_reserve is not None
         self.needs_generator = wanted.generator == "required" or self._pinned(("generator", "generators"))[0]
 
@@ -175,7 +178,7 @@ class Offer:
     def source_sets(self) -> list[tuple[Source, ...]]:
         """Each way to take one option, or none, of every kind of source that is bought by the unit."""
         options = []
-        for kind in UNIT_SOURCES:
+        for kind in BOUGHT_SOURCES:
             products = self._open(getattr(self.case.catalogue, kind.table), getattr(self.pin, kind.key))
             options.append(kind.options(self.case, products))
         return [tuple(filter(None, each)) for each in itertools.product(*options)]

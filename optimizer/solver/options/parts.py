@@ -11,10 +11,10 @@ from pvopt.models.check import all_hold
 from pvopt.models.columns import Column, Columns
 from pvopt.models.design import Bank, Feed, Genset, Inverters
 from pvopt.models.equipment.products import Product
-from pvopt.models.figures import BankFigures, GeneratorFigures, InverterFigures
-from pvopt.models.operation.plant import sources_kw
+from pvopt.models.figures import BankFigures, GeneratorFigures, InverterFigures, SourceFigures
+from pvopt.models.operation.plant import ac_side, sources_kw
 from pvopt.models.records import Floats, Ints
-from pvopt.models.source import Source
+from pvopt.models.source import AcSide, Source
 from pvopt.solver.options.offer import Bus, Offer
 from pvopt.solver.options.pricing import FREE, Price, Priced, Pricing
 
@@ -57,6 +57,14 @@ class SourceOption(NamedTuple):
     sources: tuple[Source, ...]
     price: Price
     kw: Floats | None  # what they could give the bus in each hour
+    ac: AcSide | None
+
+    @property
+    def figures(self) -> SourceFigures:
+        """Those that the limits read."""
+        ac = self.ac
+        sizes = {"ac_rating_kw": ac.rating_kw, "ac_kwp": ac.kwp, "area_m2": ac.area_m2} if ac else {}
+        return SourceFigures.zeros(**sizes)
 
     def suits(self, bus: Bus) -> bool:
         return bool(all_hold(check for each in self.sources for check in each.checks(bus.voltage_v)))
@@ -66,7 +74,12 @@ def source_options(offer: Offer, pricing: Pricing, bus: Bus | None = None) -> li
     """Given a bus, the hourly power includes that of the sources which come with it."""
     fixed, bus_v = (bus.sources, bus.voltage_v) if bus else ((), 0)
     return [
-        SourceOption(each, pricing.source_price(each), sources_kw(offer.case, fixed + each, bus_v))
+        SourceOption(
+            each,
+            pricing.source_price(each),
+            sources_kw(offer.case, fixed + each, bus_v),
+            ac_side(offer.case, each),
+        )
         for each in offer.source_sets
     ]
 

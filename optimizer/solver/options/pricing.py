@@ -13,6 +13,7 @@ from typing import Literal
 
 import numpy as np
 
+from pvopt.models.cabling import Circuit
 from pvopt.models.case import Case
 from pvopt.models.columns import Column, Columns
 from pvopt.models.control import reserves
@@ -166,12 +167,18 @@ class Pricing:
         left._stock = Counter(self._stock) - parts_taken(sources)
         return left
 
-    def source_price(self, sources: Iterable[Source]) -> Price:
+    def source_price(self, sources: Sequence[Source]) -> Price:
         """For parts in hand, that is their upkeep and their replacements."""
+        circuits = (circuit for each in sources for circuit in each.ac_circuits(self.case))
         prices = (self.price(product, count) for each in sources for _, product, count in each.parts())
-        return sum(prices, FREE)
+        return sum((*prices, *map(self._circuit_price, circuits)), FREE)
 
-    def bus_cost(self, sources: Iterable[Source]) -> float:
+    def _circuit_price(self, circuit: Circuit) -> Price:
+        cabling = circuit.cabling
+        wires = self.wire_price(cabling.run, cabling.wire, cabling.copies) if cabling else FREE
+        return wires + self.pieces_price(circuit.pieces)
+
+    def bus_cost(self, sources: Sequence[Source]) -> float:
         """What any system costs that has these sources in place."""
         return self.constant + float(self.source_price(sources).cost)
 

@@ -20,6 +20,7 @@ from pvopt.solver.relaxation.sunlight import ANY_SHAPE
 NO_ARRAY, STILL, TRACKED = range(3)
 TIER = 1.06  # each tier reaches this much further than the last
 LIKELY, FAR_TIER = (0.1, 3.5), 5  # of the usual limit. Other sizes are in tiers that join so many of those.
+WIDEST_TIER = 1.001 * TIER**FAR_TIER
 COARSE, FINE = 1.12, 1.04  # sizes are told apart this far before mounts are, and then before modules are
 FEW_ARRAYS, FEW_TIERS = 3000, 4  # neighbouring tiers are listed together until they hold so many of both
 MANY_ARRAYS = 4000  # of so long a list, the local search takes only a draft
@@ -194,6 +195,7 @@ class ArrayForest(Forest[ArrayNodes]):
             rated_kw=listed.kw,
             clip_kw=listed.clip_kw,
             idle_kw=listed.idle_kw,
+            area_m2=listed.area_m2,
             exposure=self.shared.exposures.index(exposure),
             shade=listed.shade,
             shape=exposure.shapes[listed.module],

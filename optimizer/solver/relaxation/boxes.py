@@ -4,16 +4,18 @@ A box is a node of the branch and bound. Its strongest corner is an imagined pla
 hour, and the least loss, of any design in it.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pvopt.models import limits
-from pvopt.models.check import all_hold
+from pvopt.models.check import Check, all_hold
 from pvopt.models.figures import Parts
+from pvopt.models.practice import ac_only_checks
 from pvopt.models.records import Floats, Ints
-from pvopt.solver.relaxation.array_tree import ArrayNodes
+from pvopt.solver.relaxation.array_tree import WIDEST_TIER, ArrayNodes
 from pvopt.solver.relaxation.forest import Nodes
 from pvopt.solver.relaxation.part_trees import BankNodes, GeneratorNodes, InverterNodes, SourceNodes
 from pvopt.solver.relaxation.space import BANK, GENERATOR, INVERTERS, TILT, Space
@@ -46,6 +48,8 @@ class Boxes(Parts):
         fits &= ~self.has_generator | all_hold(limits.pairing_checks(self))
         fits &= array.low.least_units <= inverters.high.count
         fits &= inverters.low.count <= array.high.most_units
+        if self.may_be_ac_coupled:
+            fits &= all_hold(self._shared_limits())
         joint = self.space.pricing.once(self.joint_outlay)
         if self.case.requirements.budget is not None:  # or the sum is not worth making
             outlay = sum(part.low.price.outlay for part in priced) + self.case.timeline.fixed_outlay
@@ -53,6 +57,13 @@ class Boxes(Parts):
         return np.where(
             fits, sum(part.low.price.cost for part in priced) + joint.cost - self.most_credit, np.inf
         )
+
+    def _shared_limits(self) -> Iterator[Check]:
+        """On the two arrays together. A tier's rating is that of its largest array."""
+        array, ac = self.array, self.sources
+        yield from limits.array_size_checks(self.case, 0, array.low.area_m2 + ac.low.area_m2)
+        dc_kw = array.low.rated_kw / np.where(array.high.tier > 0, WIDEST_TIER, 1)
+        yield from ac_only_checks(self.case, dc_kw, ac.high.ac_kwp, self.has_generator, self.has_grid)
 
     @cached_property
     def most_credit(self) -> Floats | float:

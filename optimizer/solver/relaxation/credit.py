@@ -83,7 +83,7 @@ class Credit:
         return sum(float(each @ profile) for each in values)
 
     def most(self, parts: Parts, profile: Ints) -> Floats:
-        """For each box."""
+        """For each box. With AC-coupled PV, only the inverters' rating bounds it."""
         array, inverters = parts.array.high, parts.inverters.high
         at_the_bus = [array.clip_kw, *(array.kw[each.stage] for each in self._outlets)]
         sizes = STEP ** np.ceil(np.log(np.clip(np.array(at_the_bus), 1e-9, UNLIMITED_KW)) / np.log(STEP))
@@ -95,7 +95,10 @@ class Credit:
         keys = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel().tolist()
         new = {key: at for at, key in enumerate(keys) if key not in self._known}
         self._known.update(zip(new, self._worked_out(rows[list(new.values())]), strict=True))
-        return np.array([self._known[key] for key in keys])
+        found, coupled = np.array([self._known[key] for key in keys]), parts.sources.high.ac_kwp > 0
+        for rating_kw in np.unique(inverters.surplus_kw[coupled]):
+            found[coupled & (inverters.surplus_kw == rating_kw)] = self.most_by_rating(rating_kw, True)
+        return found
 
     def _worked_out(self, rows: Floats) -> Floats:
         found, profiles = np.zeros(len(rows)), self._cuts.profiles

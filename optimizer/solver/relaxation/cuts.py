@@ -43,6 +43,8 @@ class CutPlant(NamedTuple):
     heater_kw: Any = 0.0  # for each kelvin of frost
     clip_kw: Any = UNLIMITED_KW
     charge_kw: Any = UNLIMITED_KW
+    ac_profile: Any = DARKNESS
+    ac_factor: Any = 0.0  # at its most favourable: as if all of it spared the inverters' loss
 
     @classmethod
     def of(cls, parts: Parts, stage: int, with_grid: bool = False) -> "CutPlant":
@@ -61,6 +63,8 @@ class CutPlant(NamedTuple):
             heater_kw=parts.bank.low.heater_kw,
             clip_kw=np.minimum(array.clip_kw, UNLIMITED_KW),
             charge_kw=parts.charge_kw,
+            ac_profile=parts.sources.high.ac_profile,
+            ac_factor=parts.sources.high.ac_factor[stage] / inverters.efficiency,
         )
 
 
@@ -132,6 +136,7 @@ class Cuts:
         if self.full:
             return False
         sun, other_kw = self._store[profile], self._store[int(plant.other_profile)]
+        other_kw = other_kw + plant.ac_factor * self._store[int(plant.ac_profile)]
         hours, deficit_kwh = self.binding(stage, plant, sun, other_kw)
         if by_kwh is not None:
             known_kwh = self.deficits(stage, np.array([profile]), CutPlant(*np.array(plant)[:, None]))[0, 0]
@@ -145,7 +150,7 @@ class Cuts:
         if (new := len(self._ids) - len(self._lines_summed)) > 0:
             self._yield_sums = np.pad(self._yield_sums, [(0, new + 64), (0, 0), (0, 0)])
             self._lines_summed = np.pad(self._lines_summed, (0, new + 64))
-        wanted = np.append(profile, plants.other_profile).astype(np.int64)
+        wanted = np.concatenate([profile, plants.other_profile, plants.ac_profile]).astype(np.int64)
         sum_runs(self._store, wanted, self._edges, self._first_edge, self._lines_summed, self._yield_sums)
         sums = self._demand_sums[stage], self._yield_sums, self._limit_sums
         return least_deficit_kwh(*sums, profile, np.array(plants))

@@ -10,11 +10,11 @@ import numpy as np
 
 from pvopt.models.columns import Column, spread
 from pvopt.models.design import Bank
-from pvopt.models.figures import SourceFigures
+from pvopt.models.figures import SourceFigures, ac_figures
 from pvopt.models.limits import joint_merits
-from pvopt.models.records import Ints
+from pvopt.models.records import Floats, Ints
 from pvopt.models.source import Source
-from pvopt.models.sources import UNIT_SOURCES
+from pvopt.models.sources import BOUGHT_SOURCES
 from pvopt.solver.options import parts
 from pvopt.solver.options.frontier import frontier
 from pvopt.solver.options.offer import Bus, Offer
@@ -26,7 +26,7 @@ from pvopt.solver.relaxation.wear import WearBounds
 
 LONG_LIST = 400  # banks on one bus. As with arrays, only long lists are cut down to their frontier.
 OFF_GRID = -1.0  # in place of a reserve
-SOURCE_MIXES = list(itertools.product((False, True), repeat=len(UNIT_SOURCES)))  # which kinds a design has
+SOURCE_MIXES = list(itertools.product((False, True), repeat=len(BOUGHT_SOURCES)))  # which kinds a design has
 CHEMISTRIES = ("lithium", "lead-acid")
 Ranges = Sequence[tuple[Bank, range]]  # each series of banks: one string, and the numbers of strings
 
@@ -188,7 +188,7 @@ def _at_least_wear(table: Wearing, pricing: Pricing, bounds: WearBounds) -> Wear
 
 
 def source_mix(sources: Sequence[Source]) -> tuple[bool, ...]:
-    return tuple(any(isinstance(each, kind) for each in sources) for kind in UNIT_SOURCES)
+    return tuple(any(isinstance(each, kind) for each in sources) for kind in BOUGHT_SOURCES)
 
 
 def add_sources(
@@ -199,16 +199,41 @@ def add_sources(
     reserves, rows = [OFF_GRID] * (False in offer.connections) + offer.reserves, list(options.values())
     if not (rows and reserves):
         return {}
-    ids = [DARKNESS if each.kw is None else cuts.register(each.kw.tobytes(), each.kw.copy) for each in rows]
+    table = SourceNodes.of_rows([_source_node(offer, place, each, cuts) for place, each in options.items()])
     row, nth = spread(np.full(len(rows), len(reserves)))
-    profiles, reserve, option = cuts.profiles[ids], np.array(reserves)[nth], np.array([*options])[row]
-    price, kwh = Price.of_rows([each.price for each in rows]).take(row), profiles.sum(axis=1)[row]
-    guide, first = traits(price.cost, kwh, option, reserve), forest.count
-    table = SourceNodes(price, guide, np.array(ids)[row], profiles.max(axis=1)[row], reserve, option)
+    table, reserve, yearly = table.take(row), np.array(reserves)[nth], np.array(cuts.yearly) * cuts.years
+    kwh, first = yearly[table.profile] + table.ac_factor[0] * yearly[table.ac_profile], forest.count
+    table = replace(table, reserve_soc=reserve, traits=traits(table.price.cost, kwh, table.option, reserve))
     mixes = np.array([SOURCE_MIXES.index(source_mix(each.sources)) for each in rows])
-    roots = forest.add(table, [len(SOURCE_MIXES) * (reserve >= 0) + mixes[row], kwh, option, reserve])
+    roots = forest.add(table, [len(SOURCE_MIXES) * (reserve >= 0) + mixes[row], kwh, table.option, reserve])
     for node in range(forest.count - 1, first - 1, -1):
         if forest.low.option[node] != forest.high.option[node]:
-            both = forest.high.profile[forest.child[node] :][:2].astype(int)
-            forest.high.profile[node] = cuts.register(tuple(both), cuts.profiles[both].max(axis=0).copy)
+            _cover_children(forest, node, cuts)
     return roots
+
+
+def _source_node(offer: Offer, place: int, option: SourceOption, cuts: Cuts) -> SourceNodes:
+    def stored(kw: Floats | None) -> int:
+        return DARKNESS if kw is None else cuts.register(kw.tobytes(), kw.copy)
+
+    return SourceNodes.zeros(
+        price=option.price,
+        option=place,
+        profile=stored(option.kw),
+        peak_kw=0 if option.kw is None else option.kw.max(),
+        ac_profile=stored(option.ac.profile if option.ac else None),
+        **ac_figures(offer.case, option.ac),
+    )
+
+
+def _cover_children(forest: Forest[SourceNodes], node: int, cuts: Cuts) -> None:
+    """Give the node profiles that neither of its children exceeds in any hour."""
+    high, both = forest.high, forest.child[node] + np.arange(2)
+    dc, ac = high.profile[both].astype(int), high.ac_profile[both].astype(int)
+    high.profile[node] = (
+        dc[0] if dc[0] == dc[1] else cuts.register(tuple(dc), cuts.profiles[dc].max(axis=0).copy)
+    )
+    if ac[0] != ac[1]:
+        shares = (high.ac_factor[:, both] / high.ac_factor[:, [node]]).max(axis=0)
+        envelope = (shares[:, None] * cuts.profiles[ac]).max(axis=0)
+        high.ac_profile[node] = cuts.register((*ac, *shares), envelope.copy)

@@ -39,7 +39,7 @@ class Kind(NamedTuple):
     array: int  # NO_ARRAY, STILL or TRACKED
     chemistry: str
     generator: bool
-    sources: tuple[bool, ...] = SOURCE_MIXES[0]  # a flag for each of UNIT_SOURCES
+    sources: tuple[bool, ...] = SOURCE_MIXES[0]  # a flag for each of BOUGHT_SOURCES
 
 
 Wanted = Callable[[Kind], bool]
@@ -182,8 +182,9 @@ class Space:
         return self._known_roots[key]
 
     def _source_roots(self, bus: Bus) -> Roots:
-        """The bus's voltage counts only where there is some source."""
-        volts = bus.voltage_v if bus.existing or any(self.offer.source_sets) else 0
+        """The bus's voltage counts only where some source feeds it."""
+        on_the_bus = any(each.side == "dc" for sources in self.offer.source_sets for each in sources)
+        volts = bus.voltage_v if bus.existing or on_the_bus else 0
         if (key := ("sources", bus.existing, volts)) not in self._known_roots:
             options = enumerate(source_options(self.offer, self.pricing, bus))
             suited = {place: each for place, each in options if each.suits(bus)}

@@ -198,7 +198,7 @@ class _FuelRace:
 def _find_array(search: _Search, case: Case, to_beat: float) -> float:
     """Keep the best design with an array, unless none can beat the cost given. Returns its lower bound."""
     answer = search.solve(case, list(search.designs))
-    if answer.design and answer.design.array:
+    if answer.design and (answer.design.array or answer.design.is_ac_coupled):
         search.keep(answer.design)
     elif answer.value < to_beat * (1 - 1e-9) and answer.lower_bound < to_beat * (1 - search.gap - 1e-9):
         # A pinned mount demands an array.

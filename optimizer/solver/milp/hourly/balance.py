@@ -65,7 +65,7 @@ def _needs(
     ac, dc, loaded, frost, on = map(each.sums, cuts.series[each.stage])
     clipped_h = each.sums(np.ones(HOURS))[CLIPPED]
     charging_h = [each.sums(row)[CHARGE_LIMITED] for row in hourly_climate(case).may_charge]
-    others = {name: each.sums(kw) for name, (kw, _) in other_sources(model, candidates).items()}
+    others = {name: each.sums(kw) for name, (kw, _) in other_sources(model, candidates, each.stage).items()}
     sun = {
         j: [p.ageing[each.stage].item() * kwh for kwh in each.sums(p.profile)]
         for j, p in candidates.placements.items()

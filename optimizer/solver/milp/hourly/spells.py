@@ -56,5 +56,6 @@ def binding(
     pv_kw, delivered_kwh = shares[0] * figures.pv_kw, shares[1] * figures.delivered_kwh
     figures = figures._replace(pv_kw=pv_kw, delivered_kwh=delivered_kwh)
     other_kw = cuts.profiles[DARKNESS] if plant.other_kw is None else plant.other_kw
+    other_kw = other_kw + figures.ac_factor * plant.ac_side.profile if plant.ac_side else other_kw
     hours, deficit_kwh = cuts.binding(stage, figures, plant.profile, other_kw)
     return Spells(f"{name}_stage_{stage}", stage, hours, with_grid), deficit_kwh
