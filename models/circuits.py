@@ -29,7 +29,15 @@ def circuits(case: Case, design: Design) -> list[Circuit]:
     found += (circuit for source in design.sources for circuit in source.ac_circuits(case))
     if design.ac_wire:
         found.append(_cabled(design, "ac", wiring.load_run(case, units), [pieces.feed_breaker(case, units)]))
-    return found
+    return [*map(_for_rectifiers, found)] if units and units.inverter.rectifier else found
+
+
+def _for_rectifiers(circuit: Circuit) -> Circuit:
+    """They are wired as inverters are, and only their name differs."""
+    named = [each._replace(place=each.place.replace("inverter", "rectifier")) for each in circuit.pieces]
+    cabling = circuit.cabling
+    cabling = cabling and cabling._replace(label=cabling.label.replace("inverter", "rectifier"))
+    return Circuit(circuit.name, named, cabling)
 
 
 def cables(found: Sequence[Circuit]) -> list[Cabling]:

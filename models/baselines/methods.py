@@ -86,6 +86,7 @@ def _settings(rule: Rule, kit: Kit, generator: Generator | None) -> DesignSettin
         inverter=unit.name if unit else NONE,
         inverters=kit.inverters,
         generator=generator.name if generator else NONE,
+        generators=2 if generator and rule.brief.case.requirements.spare_generator else None,
         dispatch=pin.dispatch,
         start_soc=pin.start_soc,
         setpoint=pin.setpoint,

@@ -93,7 +93,8 @@ def before_loss(load: Load, loss_fraction: float) -> Load:
     """What the plant must send out, where a network loses this share on the way."""
     factor, whole = 1 / (1 - loss_fraction), load.whole and before_loss(load.whole, loss_fraction)
     peak_kw, surge_kw = factor * load.peak_kw, factor * load.surge_kw
-    return replace(load, hourly_kw=factor * load.hourly_kw, peak_kw=peak_kw, surge_kw=surge_kw, whole=whole)
+    named = replace(load, whole=whole, format=load.format + ", with the network's loss" * (loss_fraction > 0))
+    return replace(named, hourly_kw=factor * load.hourly_kw, peak_kw=peak_kw, surge_kw=surge_kw)
 
 
 def many_houses(load: Load, multiplier: float, coincidence: float = 1) -> Load:

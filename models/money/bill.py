@@ -10,7 +10,7 @@ from pvopt.models.case import Case
 from pvopt.models.circuits import all_pieces, cables
 from pvopt.models.design import Design
 from pvopt.models.equipment.fittings import LINKS, Piece
-from pvopt.models.equipment.products import Mount, Product
+from pvopt.models.equipment.products import Inverter, Mount, Product
 from pvopt.models.money.cashflow import Asset, installation_share
 from pvopt.models.records import FOOT_M
 from pvopt.models.result import BillRow
@@ -93,9 +93,7 @@ def _item(piece: Piece) -> str:
 def bill(case: Case, design: Design, circuits: list[Circuit]) -> list[BillRow]:
     """The rows add up to the initial cost."""
     assets, economics = equipment(case, design), case.economics
-    rows = [
-        row for each in assets for row in _rows(each, "pcs", "as installed" * each.product.sold_installed)
-    ]
+    rows = [row for each in assets for row in _rows(each, "pcs", _note(each.product))]
     for cabling in cables(circuits):
         assets.append(asset := conductor(cabling))
         feet = f"; {math.ceil(asset.quantity / FOOT_M - 1e-6):,} ft" * (case.system.wiring == "nec")
@@ -106,6 +104,11 @@ def bill(case: Case, design: Design, circuits: list[Circuit]) -> list[BillRow]:
     fixed_cost = economics.fixed_cost * bool(rows)
     lumps = {"Installation and small parts": installation, FIXED_COST: fixed_cost}
     return rows + [_row(item, "project", 1, "lot", cost) for item, cost in lumps.items() if cost]
+
+
+def _note(product: Product) -> str:
+    is_rectifier = isinstance(product, Inverter) and product.rectifier
+    return "rectifiers" if is_rectifier else "as installed" * product.sold_installed
 
 
 def _network_rows(case: Case) -> Iterator[BillRow]:

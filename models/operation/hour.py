@@ -288,15 +288,14 @@ class _Step(NamedTuple):
 @inlined
 def _with_more_sets(plant: Any, now: _Hour, output_kw: Lanes, step_h: float) -> Lanes:
     """Starts the fewest sets that give this power, and returns it with their least loads kept."""
-    several = where(now.live, 0, plant.set_kw) > 0
-    more_sets = where(several, 0, 0)
-    while anywhere(short := several & (output_kw > (more_sets + 1) * plant.set_kw + TINY)):
-        more_sets += where(short, 1, 0)
-    plant.more_starts += greater(more_sets - plant.more_sets, 0)
-    plant.run_hours += more_sets * step_h
-    plant.more_sets = more_sets
-    least_kw = lesser((more_sets + 1) * plant.min_kw, plant.generator_kw)
-    return where(more_sets > 0, greater(output_kw, least_kw), output_kw)
+    shared_kw = where(now.live, 0, where(plant.set_kw > 0, output_kw - TINY, 0))
+    before, plant.more_sets = plant.more_sets, 0.0
+    while anywhere(shared_kw > (plant.more_sets + 1) * plant.set_kw):
+        plant.more_sets += where(shared_kw > (plant.more_sets + 1) * plant.set_kw, 1, 0)
+    plant.more_starts += greater(plant.more_sets - before, 0)
+    plant.run_hours += plant.more_sets * step_h
+    least_kw = lesser((plant.more_sets + 1) * plant.min_kw, plant.generator_kw)
+    return where(plant.more_sets > 0, greater(output_kw, least_kw), output_kw)
 
 
 @inlined

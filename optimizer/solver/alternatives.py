@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from pvopt.models.sources import BOUGHT_SOURCES
+from pvopt.models.sources.ac_coupled import AcArray
 from pvopt.solver.answer import Answer
 from pvopt.solver.effort import Effort
 from pvopt.solver.options.offer import Offer
@@ -36,7 +37,8 @@ def other_kinds(winner: Kind, offer: Offer) -> Iterator[tuple[str, Wanted]]:
     else:
         yield "a tracker", lambda kind: kind.array == TRACKED
     for place, source in enumerate(BOUGHT_SOURCES):
-        if any(source_mix(each)[place] for each in offer.source_sets):
+        offered = any(source_mix(each)[place] for each in offer.source_sets)
+        if offered and (source is not AcArray or offer.case.system.coupling == "any"):
             usual = f"a {source.noun}", f"no {source.noun}"
             yield LABELS.get(source.key, usual)[winner.sources[place]], partial(_differs, winner, place)
     if offer.reserves and _has_pv(winner):
@@ -51,7 +53,9 @@ def _has_pv(kind: Kind) -> bool:
 
 
 def _differs(winner: Kind, source: int, kind: Kind) -> bool:
-    return kind.sources[source] != winner.sources[source]
+    """The other way of coupling PV is no design without PV."""
+    differs = kind.sources[source] != winner.sources[source]
+    return differs and (BOUGHT_SOURCES[source] is not AcArray or _has_pv(kind))
 
 
 def with_alternatives(problem: Problem, winner: Answer, effort: Effort) -> tuple[Answer, dict[str, Answer]]:

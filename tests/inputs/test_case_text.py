@@ -95,7 +95,7 @@ def places(value, path=()):
 
 
 @pytest.mark.parametrize(
-    "text", [TEXT, *(each.read_text("utf-8") for each in sorted(RUNS.glob("*/case.toml")))], ids=range(11)
+    "text", [TEXT, *(each.read_text("utf-8") for each in sorted(RUNS.glob("*/case.toml")))], ids=len
 )
 def test_random_edits_keep_every_comment_in_its_order(text):
     def comments(text):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from support.brute_force import brute_force
+from support.brute_force import agrees_with_brute_force
 from support.ouessant import OUESSANT, ouessant_case
 from support.places import RUNS, SAMPLES
 from support.small_cases import (
@@ -22,21 +22,17 @@ from support.small_cases import (
     sourced_case,
     turbine,
 )
-from support.solving import searched_alone
 
 import pvopt
 from pvopt.cli import main
 from pvopt.errors import InputError
 from pvopt.inputs.catalogues.catalogue import shipped_table
-from pvopt.models.assemble import assemble
 from pvopt.models.case import SourceFiles
 from pvopt.models.grid import with_random_outages
 from pvopt.models.loads.series import runs
-from pvopt.models.naming import describe
 from pvopt.models.records import monthly_means
 from pvopt.models.source_settings import WindSettings
 from pvopt.models.sources import wind
-from pvopt.solver.problem import Problem
 
 EVENINGS_OFF = {"available": "22:00-18:00", "price": 0.1}
 HYBRID = {
@@ -65,27 +61,11 @@ def traits(design):
     }
 
 
-def agrees_with_brute_force(seed, make=sourced_case):
-    case = make(seed)
-    problem, truth = Problem(case, case.settings.objective), brute_force(case)
-    if truth is not None and case.settings.objective == "npv":
-        truth = problem.pricing.full_earnings - truth
-    first = problem.optimise(0, milp_first=True)
-    assert first.milp_error is None, seed
-    assert truth is None or first.milp.lower_bound <= truth + 1e-7 * abs(truth), seed
-    for answer in (first, searched_alone(Problem(case, problem.goal), 0)):
-        assert answer.value == pytest.approx(np.inf if truth is None else truth, rel=1e-7), seed
-    if answer.design:
-        assert answer.value == pytest.approx(problem.pricing.judge(answer.design), rel=1e-9), seed
-        assert assemble(case, describe(answer.design)) == answer.design, seed
-    return answer.design
-
-
 @pytest.mark.long
 def test_both_solvers_agree_with_brute_force():
     seen = Counter()
     for seed in itertools.takewhile(lambda seed: seed < 12 or len(seen) < 7, range(30)):
-        if design := agrees_with_brute_force(seed):
+        if design := agrees_with_brute_force(sourced_case(seed), seed):
             seen.update(trait for trait, holds in traits(design).items() if holds)
     assert len(seen) == 7, seen
 
@@ -93,7 +73,7 @@ def test_both_solvers_agree_with_brute_force():
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(1, 17))
 def test_they_agree_with_it_under_shed_loads_export_demand_charges_and_short_cuts(seed):
-    agrees_with_brute_force(seed, shedding_case)
+    agrees_with_brute_force(shedding_case(seed), seed)
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def test_small_boxes_stay_under_their_designs_within_the_allowance(folder, chang
 def test_the_audit_sees_a_bound_that_is_too_high(monkeypatch):
     monkeypatch.setattr(corners, "TIMING_ALLOWANCE", -30)
     monkeypatch.setattr(LocalSearch, "run", lambda *_: None)  # or the optimum is found before the proof
-    monkeypatch.setattr(support.audit, "whole_case", lambda *_: pvopt.load_case(RUNS / "house"))
+    monkeypatch.setattr(support.audit, "whole_case", lambda *_, **__: pvopt.load_case(RUNS / "house"))
     assert audit(0).violations
 
 

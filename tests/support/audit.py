@@ -14,6 +14,7 @@ from pvopt.models.evaluation import Evaluation, run_all
 from pvopt.models.naming import describe
 from pvopt.models.operation import dispatch
 from pvopt.models.operation.plant import Plant
+from pvopt.models.sources.ac_coupled import new_arrays
 from pvopt.models.sun.tilts import TILTS_DEG
 from pvopt.solver.drivers import neighbours
 from pvopt.solver.effort import Effort
@@ -43,9 +44,9 @@ class Audit:
     milp_bound: float | None = None  # the same for its bound
 
 
-def audit(seed, most_kwh=300, shedding=False):
+def audit(seed, most_kwh=300, **features):
     rng, found = np.random.default_rng([seed, 1]), Audit(seed)
-    case, witness = _tight_case(whole_case(seed, most_kwh, shedding), rng)
+    case, witness = _tight_case(whole_case(seed, most_kwh, **features), rng)
     problem, effort = Problem(case, case.settings.objective), Effort(most_boxes=10 * MOST_BOXES)
     answer = problem.optimise(effort=effort, milp_first=True)
     found.status, found.seconds = answer.status, effort.seconds
@@ -97,7 +98,7 @@ def _tight_case(case, rng):
         return case, None
     limits = {
         "requirements.budget": Evaluation(case, design).flows.initial_cost * rng.uniform(1, 1.03),
-        "requirements.max_area_m2": (design.array.area_m2 if design.array else 0) * rng.uniform(1, 1.05),
+        "requirements.max_area_m2": sum(each.area_m2 for each in new_arrays(design)) * rng.uniform(1, 1.05),
     }
     return with_changes(
         case, {key: float(value) for key, value in limits.items() if rng.random() < 0.6}

@@ -5,18 +5,24 @@ import math
 from dataclasses import replace
 from functools import cache
 
+import pytest
+
 from pvopt.models import room, wiring
-from pvopt.models.assemble import under_each_control
+from pvopt.models.assemble import assemble, under_each_control
 from pvopt.models.choosing import orientations
 from pvopt.models.design import Array, Bank, DcFeed, Design, Genset, Group, Inverters, Layout
 from pvopt.models.equipment import battery, strings
 from pvopt.models.equipment.cables import Wire
 from pvopt.models.evaluation import Evaluation, run_all
 from pvopt.models.limits import group_checks
+from pvopt.models.naming import describe
 from pvopt.models.operation import dispatch
 from pvopt.models.settings import DesignSettings
+from pvopt.models.sources.ac_coupled import AcArray
 from pvopt.models.sources.existing import existing_array
 from pvopt.models.sources.wind import Wind
+from pvopt.solver.problem import Problem
+from support.solving import searched_alone
 
 
 def all_designs(case, model):
@@ -27,9 +33,8 @@ def all_designs(case, model):
     if case.grid and not case.demand.dc.peak_kw:
         yield Design(None, grid_reserve=1)
     for plain in (each for each in _plain_designs(case, model) if is_usual(case, each)):
-        for design in (
-            [replace(plain, sources=plain.sources + each) for each in winds] if plain.bank else [plain]
-        ):
+        more = [wind + ac for wind in winds for ac in _ac_arrays(case, plain, lead)] if plain.bank else [()]
+        for design in (replace(plain, sources=plain.sources + each) for each in more):
             may_leave = not (case.grid and case.demand.has_nonessential)
             if may_leave and (case.demand.ac.peak_kw or design.genset or not design.inverters):
                 yield design
@@ -38,6 +43,28 @@ def all_designs(case, model):
             elif case.grid and design.inverters:
                 connected = replace(design, inverters=replace(design.inverters, grid_wire=lead))
                 yield from (replace(connected, grid_reserve=level) for level in case.settings.grid.reserves)
+
+
+def _ac_arrays(case, design, wire):
+    """None, and every array whose PV inverters the design's battery inverters could take."""
+    yield ()
+    units, faces = design.inverters, case.settings.site.faces
+    most_kw = units.count * units.inverter.max_ac_pv_w / 1000 if units else 0
+    stands = [(each, facing) for each in case.mounts for facing in orientations(case, each, None)]
+    for unit, panel in itertools.product(case.catalogue.pv_inverters, case.catalogue.modules):
+        groups = _groups(case, 0, panel, strings.pv_inputs(unit, faces), 1, [wire], None)
+        numbers = range(1, int(most_kw / unit.power_kw) + 1) if case.system.coupling != "dc" else []
+        for group, number, stand in itertools.product(groups, numbers, stands):
+            yield (AcArray(unit, number, Array(group.layout, number * group.strings, number, *stand), wire),)
+
+
+def _gensets(case, wire):
+    """Up to `max_generators`. All but any spare run together, and two may also take turns."""
+    spare = case.requirements.spare_generator
+    for unit in case.catalogue.generators if case.requirements.generator != "none" else []:
+        for count in range(1, (case.system.max_generators or 1 + spare) + 1):
+            ways = {count - spare} | ({1} if count == 2 else set())
+            yield from (Genset(unit, wire, count, at_once) for at_once in ways - {0})
 
 
 def is_usual(case, design):
@@ -86,7 +113,7 @@ def _plain_designs(case, model):
     catalogue, ac, dc = case.catalogue, case.demand.ac.peak_kw, case.demand.dc.peak_kw
     wires = [Wire(each) for each in catalogue.cables]
     short = min(wires, key=lambda wire: wire.cable.price)  # on the runs whose loss is not modelled
-    gensets = [Genset(each, short) for each in catalogue.generators if case.requirements.generator != "none"]
+    gensets = list(_gensets(case, short))
     yield from (Design(feed, genset=genset) for feed in wires for genset in gensets if not dc)
     for bus_v, units in _inverter_sets(case, wires):
         stacked = units and units.inverter.stacks
@@ -187,6 +214,22 @@ def _full(case, own, count):
             yield Group(group.layout, number, count)
 
 
+def agrees_with_brute_force(case, seed):
+    """The MILP's bound lies under it, and the solve and the exhaustive search alone both reach it."""
+    problem, truth = Problem(case, case.settings.objective), brute_force(case)
+    if truth is not None and case.settings.objective == "npv":
+        truth = problem.pricing.full_earnings - truth
+    first = problem.optimise(0, milp_first=True)
+    assert first.milp_error is None, seed
+    assert truth is None or first.milp.lower_bound <= truth + 1e-7 * abs(truth), seed
+    for answer in (first, searched_alone(Problem(case, problem.goal), 0)):
+        assert answer.value == pytest.approx(math.inf if truth is None else truth, rel=1e-7), seed
+    if answer.design:
+        assert answer.value == pytest.approx(problem.pricing.judge(answer.design), rel=1e-9), seed
+        assert assemble(case, describe(answer.design)) == answer.design, seed
+    return answer.design
+
+
 def brute_force(case, model="hourly"):
     """The least lifecycle cost or the greatest NPV; None where no design passes."""
     trials = run_all(
@@ -195,6 +238,7 @@ def brute_force(case, model="hourly"):
     sign, best = -1 if case.settings.objective == "npv" else 1, math.inf
     for trial in trials:
         unmet = trial.operation.totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh
+        unmet *= case.demand.required
         if unmet.max() <= case.requirements.max_unmet_fraction + 1e-6:  # or it is not worth pricing
             score = sign * (trial.flows.npv if sign < 0 else trial.flows.lifecycle_cost)
             best = score if score < best and not trial.failures else best

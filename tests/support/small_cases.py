@@ -20,6 +20,7 @@ from pvopt.models.equipment.products import (
     Inverter,
     Module,
     Mount,
+    PvInverter,
     Turbine,
 )
 from pvopt.models.settings import Settings
@@ -116,6 +117,9 @@ all_in_one = product(
 )
 turbine = product(
     Turbine, "Mill", price=900, power_kw=0.5, hub_height_m=15, power_curve=((0, 2), (0.06, 5), (0.5, 11))
+)
+pv_inverter = product(
+    PvInverter, "PVI", price=200, power_kw=1, min_vmp_v=55, max_voc_v=175, max_isc_a=14, max_array_w=1300
 )
 mount = product(Mount, "Rack", price=50)
 cable = product(Cable, "C35", price=1, section_mm2=35, ampacity_a=400)
@@ -477,3 +481,57 @@ def shedding_case(seed):
         for at, each in enumerate(case.catalogue.inverters)
     ]
     return small_case(products=products, **given)
+
+
+def minigrid_case(seed):
+    """Both couplings and up to three sets. Remainders pick a spare, a design year, a grid and an area."""
+    rng = np.random.default_rng([seed, 28])
+
+    def near(value, spread=0.4):
+        return float(value * rng.uniform(1 - spread, 1 + spread))
+
+    def pick(*values):
+        return values[rng.integers(len(values))]
+
+    units = {"price": near(400), "max_parallel": 1, "charger_a": near(35), "max_ac_pv_w": 2000}
+    small = {"no_load_l_per_h": near(0.06), "service_per_hour": near(0.04), "life_hours": near(6000)}
+    products = {
+        "modules": [module(price=near(130))],
+        "batteries": [lithium(price=near(450), capacity_ah=near(110), max_parallel=3)],
+        "controllers": [
+            controller(price=near(330, 0.8), bus_voltages_v=(24,), max_voc_v=125, max_charge_a=30)
+        ],
+        "inverters": [inverter(power_assist=pick(True, True, False), **units)],
+        "generators": [generator(price=near(160), power_kw=near(0.45), duty=pick("PRP", "LTP"), **small)],
+        "pv_inverters": [pv_inverter(price=near(pick(130, 130, 3000), 0.8), power_kw=near(0.85, 0.15))],
+        "protection": [
+            each.model_copy(update={"price": each.price * rng.uniform(0, 0.5) * share})
+            for each in shipped_table("protection").products
+            for share in [0.05 if each.part == "synchroniser" else 1]
+        ],
+    }
+    grows = seed % 3 == 1
+    wanted = {"max_unmet_fraction": pick(0, 0.02), "spare_generator": seed % 4 == 2}
+    wanted |= {"generator": pick("optional", "required")} | ({"design_year": 5} if grows else {})
+    grid = {"grid": {"hours_per_day": 8, "price": 0.5, "reserves": (0.5,)}} if seed % 7 == 5 else {}
+    return small_case(
+        site={"weather": pick(GREENSBORO, MIAMI), "tilt_deg": 30},
+        load={
+            "daily_kwh": near(6),
+            "shape": pick("school", "clinic", "village"),
+            "growth_rate": 0.04 * grows,
+        },
+        products=products,
+        requirements=wanted | ({"max_area_m2": near(28)} if seed % 5 == 3 else {}),
+        economics={"fuel_price": pick(0.5, 1.2, 2.5), "tariff": near(0.8), "years": 15},
+        system={"max_controllers": 1, "setpoints": (0.7,), "start_levels": (0.3,)}
+        | {"coupling": "any", "max_generators": 3},
+        minigrid={
+            "connections": 8,
+            "connection_cost": 40,
+            "grant_per_connection": 60,
+            "collection_rate": 0.9,
+        },
+        objective=pick("cost", "npv"),
+        **grid,
+    )

@@ -9,7 +9,7 @@ from support.small_cases import GREENSBORO, MIAMI, SAND_POINT, shedding_keys
 SHAPES = ("household", "village", "clinic", "school", "flat")
 
 
-def whole_case(seed, most_kwh=300, shedding=False):
+def whole_case(seed, most_kwh=300, shedding=False, minigrid=False):
     """From a hut to a village, with no budget and no limit on the area."""
     rng = np.random.default_rng(seed)
 
@@ -64,4 +64,8 @@ def whole_case(seed, most_kwh=300, shedding=False):
         load, more = shedding_keys(seed, grid["price"], daily_kwh)
         changes |= {"load.dc": False, "load.essential_fraction": load.get("essential_fraction")}
         changes["grid"] = {key: value for key, value in (grid | more).items() if value is not None}
+    if minigrid:
+        changes |= {"load.dc": False, "system.coupling": pick("dc", "any", "any"), "system.max_generators": 3}
+        changes |= {"requirements.spare_generator": pick(True, False)}
+        changes |= pick({}, {"load.growth_rate": 0.04, "requirements.design_year": 7})
     return pvopt.load_case(RUNS / "village", changes)

@@ -182,8 +182,8 @@ def _peak(case: Case) -> Iterator[str]:
     given = case.settings.load.peak_kw or case.load.appliances
     if not given and case.load.peak_kw <= case.load.hourly_kw[0].max():
         yield (
-            f"The peak of {number(case.load.peak_kw)} kW comes from hourly means, and real peaks are higher. "
-            "Give load.peak_kw and load.surge_kw."
+            f"The peak of {number(case.plant_load.peak_kw)} kW comes from hourly means, "
+            "and real peaks are higher. Give load.peak_kw and load.surge_kw."
         )
 
 

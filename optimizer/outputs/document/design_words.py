@@ -53,9 +53,9 @@ def _ac_array_lines(design: DesignSection, details: Details) -> Iterator[tuple[s
             "Its mount",
             f"{ac['mount_units']:,} × {design['ac_mount']}{facing(ac)}, on {number(ac['area_m2'])} m²",
         )
-        each = counted(ac["strings"] // design["pv_inverters"], "string")
-        rating = f"{number(design['pv_inverters'] * details['pv_inverter_kw'])} kW, with {each} on each"
+        rating = f"{number(design['pv_inverters'] * details['pv_inverter_kw'])} kW"
         yield "PV inverter", f"{design['pv_inverters']} × {design['pv_inverter']}: {rating}"
+        yield from (("Its inputs", text) for text in _inputs(ac["string_inputs"]))
 
 
 def generators(design: Document) -> str:
@@ -194,14 +194,20 @@ def _inputs(rows: Sequence[StringInput]) -> Iterator[str]:
 
     def taken(row: StringInput) -> str:
         faces = " and ".join(dict.fromkeys(map(_compass, row["azimuths_deg"])))
-        text = stringing(len(row["strings"]), row["modules_in_series"]) + f" ({faces})" * faced
-        return text + f" on MPPT {row['input']}" * (row["on"] == "inverter")
+        return stringing(len(row["strings"]), row["modules_in_series"]) + f" ({faces})" * faced
+
+    def of_one_unit(own: Iterator[StringInput]) -> Iterator[str]:
+        for text, alike in groupby(own, taken):
+            first, *more = alike
+            inputs = [str(row["input"]) for row in (first, *more)]
+            which = f"each of MPPTs {inputs[0]} {'to' if more[1:] else 'and'} {inputs[-1]}"
+            yield text + f" on {which if more else f'MPPT {inputs[0]}'}" * (first["on"] != "controller")
 
     units = [
-        (*unit, ", ".join(map(taken, own)))
+        (*unit, ", ".join(of_one_unit(own)))
         for unit, own in groupby(rows, lambda row: (row["on"], row["unit"]))
     ]
-    worth_listing = faced or (rows and rows[0]["on"] == "inverter")
+    worth_listing = faced or (rows and rows[0]["on"] != "controller")
     for (what, text), alike in groupby(units if worth_listing else [], lambda unit: (unit[0], unit[2])):
         first, *more = (unit[1] for unit in alike)
         yield f"each of {what}s {first} to {more[-1]}: {text}" if more else f"{what} {first}: {text}"

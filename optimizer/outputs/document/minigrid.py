@@ -59,12 +59,10 @@ def funding_lines(result: Run) -> Lines:
         covers = f"{price(found['cost_reflective_tariff'])} {currency} a kWh"
         yield "Cost-reflective tariff", f"{covers} pays all the costs{after}, before any tax."
     if (grant := found["grant_needed_per_connection"]) is not None:
-        given = setting(result, "minigrid.grant_per_connection")
-        needed = f"{sum_of(grant, result)} for each connection" if grant else "None"
-        yield (
-            "Grant needed",
-            f"{needed}, at a tariff of {price(tariff)}." + f" The case has {money(given)}." * bool(given),
-        )
+        given = setting(result, "minigrid.grant_per_connection") or 0
+        needed = f"{sum_of(grant, result)} for each connection" if grant else "No grant"
+        text = f"{needed} is needed to break even at a tariff of {price(tariff)} {currency} a kWh."
+        yield "Grant needed", text + f" The case counts on {sum_of(given, result)} for each." * bool(given)
     yield from _loan_lines(result, found)
 
 

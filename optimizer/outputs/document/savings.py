@@ -138,7 +138,7 @@ def _matched_sentence(result: Run, row: Standing, best: Matched) -> str:
 
 def _before_subsidy_sentence(result: Run, saving: Savings) -> str:
     before = saving.get("saving_before_subsidy")
-    if before is None or not result["economics"]["subsidy"]:
+    if before is None or not result["economics"]["subsidy"] or abs(before - (saving["saving"] or 0)) < 0.5:
         return ""
     return f"Before the subsidy, it costs {sum_of(abs(before), result)} {'more' if before < 0 else 'less'}."
 

@@ -35,7 +35,7 @@ from pvopt.models.result import (
 )
 from pvopt.models.settings import NONE
 from pvopt.models.sources import BOUGHT_SOURCES
-from pvopt.models.sources.ac_coupled import new_arrays
+from pvopt.models.sources.ac_coupled import AcArray, new_arrays
 from pvopt.models.stress import stress_tests
 from pvopt.outputs.document.grid import export_kw, grid_section
 from pvopt.outputs.document.installation import dial_in, room_needs
@@ -103,6 +103,8 @@ def _details(evaluation: Evaluation) -> Details:
         }
     for source in design.sources:
         found |= cast(Details, source.details(case))
+        if isinstance(source, AcArray):
+            found["ac_array"]["string_inputs"] = string_inputs(source.array, source.noun)
     if design.on_grid and design.bank:
         found["export_kw"] = export_kw(evaluation)
         found["grid_kw"] = float(plant.grid_kw)

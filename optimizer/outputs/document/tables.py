@@ -28,8 +28,10 @@ from pvopt.outputs.document.words import (
     exact,
     failed,
     length,
+    lower,
     money,
     number,
+    part_label,
     percent,
     price,
     signed,
@@ -129,7 +131,7 @@ def bill(rows: Sequence[BillRow], initial_cost: float, currency: str) -> Table:
     form = ",.2f" if any(0 < row["unit_price"] < 1000 for row in rows) else ",.0f"
 
     def cells(row: BillRow) -> Row:
-        about = row["note"] or ("" if row["component"] == "project" else row["component"])
+        about = row["note"] or ("" if row["component"] == "project" else lower(part_label(row["component"])))
         item = Cell(row["item"], [about] if about else [], "indicative" if row["indicative"] else "", "warn")
         quantity = f"{exact(row['quantity'])} {row['unit']}"
         return item, quantity, format(row["unit_price"], form), format(row["total"], form)
@@ -161,7 +163,7 @@ def costs(result: Run) -> Table:
         return name, *(money(by_kind[kind]) if kind in by_kind else "" for kind in kinds), money(total)
 
     dearest_first = sorted(totals, key=lambda name: -totals[name])
-    rows = [cells(name.capitalize(), economics["costs"][name], totals[name]) for name in dearest_first]
+    rows = [cells(part_label(name), economics["costs"][name], totals[name]) for name in dearest_first]
     title = f"Lifecycle cost over {counted(economics['years'], 'year')}, at present value"
     header = (result["currency"], *map(str.capitalize, kinds), f"Total{after_subsidy(economics)}")
     total = cells("All", economics["by_kind"], economics["lifecycle_cost"])

@@ -60,7 +60,7 @@ CHECKS = {
     "input_for_pv_inverters": "PV inverters on an input that the generator needs",
     "pv_inverter_makes_the_supply": "PV inverter makes the case's kind of AC",
     "pv_inverters_in_threes": "Single-phase PV inverters in threes",
-    "spare_generator": "Generators in reserve",
+    "spare_generator": "Spare generator",
     "generators_start_themselves": "Synchronised sets start themselves",
     "inverter_makes_ac": "Inverter makes AC, and is no rectifier",
     **{f"voltage_drop_{run}": f"Voltage drop, {kind.short_label}" for run, kind in RUNS.items()},
@@ -245,6 +245,11 @@ def proof_sentence(result: Run | ComparisonRun) -> str:
 
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def part_label(key: str) -> str:
+    """A kind of product or a component of the bill, as a heading."""
+    return key.capitalize().replace("Pv_", "PV ")
 
 
 def lower(label: str) -> str:

@@ -8,7 +8,7 @@ from pvopt.models.result import Inputs, Run
 from pvopt.models.sources import UNIT_SOURCES
 from pvopt.outputs.document.money_words import SUPPLIES
 from pvopt.outputs.document.tables import Cell
-from pvopt.outputs.document.words import Document, exact, lower, number
+from pvopt.outputs.document.words import Document, exact, lower, number, part_label
 
 Lines = list[tuple[str, Cell]]
 GROUPS = {
@@ -210,7 +210,7 @@ def assumptions(result: Run) -> dict[str, Lines]:
     inputs = result["inputs"]
     groups = {"Site": list(_site(inputs)), "Load": list(_load(inputs))}
     offered = inputs["products"].items()
-    groups["Products in the catalogue"] = [(kind.capitalize(), Cell(str(count))) for kind, count in offered]
+    groups["Products in the catalogue"] = [(part_label(kind), Cell(str(count))) for kind, count in offered]
     for row in inputs["settings"]:
         if row["key"] in ("site.place", "site.latitude", "site.longitude"):  # they are in "Place"
             continue

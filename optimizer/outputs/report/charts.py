@@ -7,7 +7,7 @@ import numpy as np
 
 from pvopt.models.records import Floats
 from pvopt.models.result import Figures, Run
-from pvopt.outputs.document.words import SOURCES
+from pvopt.outputs.document.words import SOURCES, part_label
 from pvopt.outputs.report import plot
 from pvopt.outputs.report.plot import Chart, Mark, Scale
 
@@ -58,7 +58,7 @@ def costs_chart(result: Run) -> Chart:
         (style, legend, np.array([sum(cost.get(kind, 0) for kind in kinds) for cost in costs], float))
         for style, legend, kinds in COST_GROUPS
     ]
-    labels = [name.capitalize() for name in names]
+    labels = [part_label(name) for name in names]
     return plot.sideways("costs", "Lifecycle cost of each component", result["currency"], labels, parts)
 
 

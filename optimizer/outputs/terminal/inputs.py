@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rich.table import Table
 
 from pvopt.models.records import DAYS_IN_MONTH, MONTH_NAMES
-from pvopt.outputs.document.words import Document, essential_words, number
+from pvopt.outputs.document.words import Document, essential_words, lower, number, part_label
 from pvopt.outputs.terminal.console import grid, labelled, plain, show
 
 SUNS = {"ghi_kwh_m2": "kWh/m² horizontal", "poa_kwh_m2": "kWh/m² in plane", "pv_kwh_kwp": "kWh per kWp"}
@@ -46,7 +46,7 @@ def _lines(inputs: Document, currency: str) -> Iterator[tuple[str, str]]:
         yield "Grid", f"on for {number(hours)} hours a day"
     if speed := inputs["mean_wind_m_s"]:
         yield "Wind", f"{number(speed)} m/s in the mean"
-    products = ", ".join(f"{count} {kind}" for kind, count in inputs["products"].items())
+    products = ", ".join(f"{count} {lower(part_label(kind))}" for kind, count in inputs["products"].items())
     yield "Catalogue", f"{products}, in {currency}"
 
 

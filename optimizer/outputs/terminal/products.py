@@ -7,6 +7,7 @@ from rich.table import Table
 
 from pvopt.inputs.catalogues.cells import format_cell
 from pvopt.models.equipment.products import Product
+from pvopt.outputs.document.words import part_label
 from pvopt.outputs.terminal.console import grid
 
 _SHOWN = {
@@ -38,7 +39,7 @@ def product_table(kind: str, products: Sequence[Product]) -> Table:
     for each in products:
         shown = [_cell(name, getattr(each, name)) for name in _SHOWN[kind]]
         rows.append([each.name, *shown, f"{each.price:,.2f} {each.currency}{'*' * each.indicative}"])
-    table = grid("", [kind.capitalize(), *_SHOWN[kind].values(), "Price"], rows)
+    table = grid("", [part_label(kind), *_SHOWN[kind].values(), "Price"], rows)
     if any(each.indicative for each in products):
         table.caption, table.caption_justify = "* indicative price, not a quotation", "left"
     return table

@@ -94,10 +94,19 @@ class CutBounds:
         spent = self._least_spending(boxes, run, hours, kwh) + self.backup_price(boxes) * bought_kwh
         cost = spent.sum(axis=0) + self.generator_wear(boxes, hours)
         cost += self.pricing.per_unmet_kwh @ unmet_kwh
+        if not self.required.all():
+            cost += self._outgrown_cost(boxes, np.minimum(deficit, excused) - idle_kw * self.dark_hours)
         cost += self.battery_wear(boxes, drawn_kwh, drawn_kwh * (has_generator | has_grid))
         fails = (~has_generator & (short > 1e-6)).any(axis=0)
         fails |= self.beyond_limits(boxes, hours, self._fossil_share(boxes, kwh + bought_kwh))
         return np.where(fails, np.inf, cost), spent
+
+    def _outgrown_cost(self, boxes: Boxes, excused_kwh: Floats) -> Floats:
+        """After the design year, what a generator need not make good costs its fuel or its earnings."""
+        generated = self.backup_price(boxes) * boxes.inverters.low.efficiency
+        lost = self.pricing.per_unmet_kwh[:, None] / most_factor(boxes.inverters.high)
+        cost = np.maximum(excused_kwh, 0) * np.minimum(generated, lost) * ~self.required
+        return np.asarray(cost.sum(axis=0) * boxes.has_generator)
 
     def _fossil_share(self, boxes: Boxes, kwh: Floats) -> Floats:
         """The non-essential loads add to it where no sun can reach them."""
