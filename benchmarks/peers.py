@@ -115,6 +115,16 @@ def against_pypsa() -> None:
         print(f"{proven.seconds / together.seconds:.2f} times faster on {cores} cores", flush=True)
 
 
+def minigrid() -> None:
+    """The example with AC coupling, several generators and a design year, which only `quick` is timed on."""
+    case = example("minigrid")
+    quick = best_of_two(case, quick=True)
+    peer = pypsa_seconds(case, quick.evaluation.design)
+    print(
+        f"minigrid: PyPSA {peer:.2f} s; quick {quick.seconds:.2f} s, {peer / quick.seconds:.2f} times as fast"
+    )
+
+
 def random_cases() -> None:
     """Of the audit's kind, on one year. PyPSA's time for the house is taken anew for every twenty."""
     house, rows = example("house"), []
@@ -185,6 +195,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     parts = {
         "pypsa": against_pypsa,
+        "minigrid": minigrid,
         "commitment": against_commitment,
         "random": random_cases,
         "microgrids": against_microgrids,

@@ -210,9 +210,9 @@ def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
 
 
 def _genset(case: Case, wanted: DesignSettings) -> Genset | None:
-    if not (name := given(wanted.generator)) and wanted.generators:
+    if wanted.generator is None and (wanted.generators or 0) > 1:  # a result counts 1, and may lose its name
         raise DesignError("The design counts generators but names none. Add generator.")
-    if not name or wanted.generators == 0:
+    if not (name := given(wanted.generator)) or wanted.generators == 0:
         return None
     generator, count = named(case.catalogue.generators, name, "generator"), wanted.generators or 1
     at_once = wanted.generators_at_once or max(count - case.requirements.spare_generator, 1)

@@ -88,7 +88,13 @@ def test_every_key_and_public_name_is_in_the_manual():
         settings.Economics,
     )
     tables += (settings.Grid, settings.System, settings.CatalogueSettings, settings.DesignSettings)
-    tables += (settings.GridSettings, settings.WindSettings, settings.QuoteSettings)
+    tables += (
+        settings.GridSettings,
+        settings.WindSettings,
+        settings.QuoteSettings,
+        settings.Minigrid,
+        settings.Loan,
+    )
     assert {key for table in tables for key in table.model_fields} <= words
     assert set(pvopt.__all__) <= set(
         re.findall(r"\w+", (ROOT / "docs/reference/python.md").read_text(encoding="utf-8"))

@@ -382,12 +382,10 @@ def _surplus(plant: Any, now: _Hour, step: _Step, spare_kw: Lanes, given: Floats
 
 
 @inlined
-def _detailed_step(
-    plant: Any, now: _Hour, ac: _Coupled, allowed: Lanes, given: Floats, step_h: float, trace: Floats
+def _account(
+    plant: Any, now: _Hour, ac: _Coupled, step: _Step, given: Floats, step_h: float, trace: Floats
 ) -> None:
-    """`given` has this hour's figures, by DETAILED, and `trace` its line or none."""
-    output_kw = _with_more_sets(plant, now, _control(plant, now, allowed), step_h)
-    step = _step(plant, now, output_kw, step_h, 1 / step_h)
+    """For the grid's bill and the surplus. `given` is this hour's DETAILED, and `trace` its line or none."""
     unsent_kw = lesser(ac.sent_kw, step.spilled_kw)  # the PV inverters are curtailed first
     curtailed_kw = ac.sun_kw - ac.direct_kw - (ac.sent_kw - unsent_kw) * plant.bus_per_ac
     free_kw = (now.pv_kw - plant.draw_kw - now.dc_kw) * plant.efficiency - now.ac_kw
@@ -416,25 +414,29 @@ def _detailed_day(
     plant: Any, tables: Floats, load_kw: Floats, first_hour: int, trace: Floats, has_other: bool
 ) -> None:
     _begin_day(plant, tables)
+    going_on = anywhere(plant.cycling + plant.hours_owed + plant.due + plant.running > 0)
+    feeds_off_grid = anywhere((plant.surplus_kw > 0) & (plant.grid_kw < TINY))
     for hour in range(24):
-        at = first_hour + hour
-        given = load_kw[:, at]
-        ac_kw = given[0] * plant.load_factor
+        at = np.uint64(first_hour + hour)
+        ac_kw, dc_kw, on_h = load_kw[0, at] * plant.load_factor, load_kw[1, at], load_kw[2, at]
         ac = _coupled(plant, plant.ac_factor * row(tables, AC_SUN + hour), ac_kw)
         pv_kw, ac_kw = _sun_kw(plant, tables, hour, has_other) + ac.sent_kw, ac_kw - ac.direct_kw
-        is_busy = len(trace) or anywhere(plant.cycling + plant.hours_owed + plant.due + plant.running > 0)
-        # A plain hour has no peak to pay for, and no surplus that could be passed on.
-        is_plain = given[2] == 0 and not anywhere((plant.surplus_kw * pv_kw > 0) & (plant.grid_kw < TINY))
-        if is_busy or not (is_plain and _coast(plant, pv_kw, ac_kw, given[1], 0.0)):
+        # A plain hour has no grid to pay for, and no surplus that could be passed on.
+        is_plain = not (len(trace) or on_h or (feeds_off_grid and anywhere(pv_kw > 0)))
+        if going_on or not (is_plain and _coast(plant, pv_kw, ac_kw, dc_kw, 0.0)):
             for part in range(2):
-                on = 1.0 if part == given[BEGINS_OFF] else 0.0
-                if step_h := given[2] if on else 1 - given[2]:
-                    now = _look(plant, pv_kw, ac_kw, given[1], plant.charger_kw - ac.sent_kw, on, 1 / step_h)
-                    _detailed_step(
-                        plant, now, ac, row(tables, ALLOWED + hour), given, step_h, trace[at : at + 1]
-                    )
-        if given[DEMAND_CHARGE]:
-            plant.demand_money += given[DEMAND_CHARGE] * plant.month_peak_kw
+                on = 1.0 if part == load_kw[BEGINS_OFF, at] else 0.0
+                if step_h := on_h if on else 1 - on_h:
+                    now = _look(plant, pv_kw, ac_kw, dc_kw, plant.charger_kw - ac.sent_kw, on, 1 / step_h)
+                    output_kw = _control(plant, now, row(tables, ALLOWED + hour))
+                    output_kw = _with_more_sets(plant, now, output_kw, step_h)
+                    step = _step(plant, now, output_kw, step_h, 1 / step_h)
+                    if not is_plain:
+                        line = trace[first_hour + hour : first_hour + hour + 1]
+                        _account(plant, now, ac, step, load_kw[:, first_hour + hour], step_h, line)
+            going_on = anywhere(plant.due + plant.running > 0)
+        if load_kw[DEMAND_CHARGE, at]:
+            plant.demand_money += load_kw[DEMAND_CHARGE, at] * plant.month_peak_kw
             plant.month_peak_kw = 0.0
     _end_day(plant)
 

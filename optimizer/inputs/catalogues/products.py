@@ -72,7 +72,9 @@ def read_products(
     if kind is not None and kind not in KINDS:
         raise InputError(unknown_kind("kind", kind))
     kinds = [kind] if kind else list(KINDS)
-    table = read_table(path, known=lambda cell: any(is_known(each, cell) for each in kinds), sheet=sheet)
+    table = read_table(
+        path, known=lambda cell: any(is_known(each, cell) for each in kinds), sheet=sheet, usual_sheet=kind
+    )
     if len(table) > limits.MAX_PRODUCTS:
         problem = f"It has {len(table):,} rows; the limit is {limits.MAX_PRODUCTS:,} products."
         raise InputError(Fault(table.name, problem, "Keep the products that you can buy."))

@@ -182,6 +182,7 @@ def read_table(
     *,
     known: layout.Known | None = None,
     sheet: str | int | None = None,
+    usual_sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Table:
@@ -189,7 +190,8 @@ def read_table(
 
     A series of numbers needs no header, and text under it is dropped. For a table with columns of words,
     `known` tells whether a cell is a column name that the caller understands, which finds the header.
-    `sheet` is a name or a position from 1; by default it is the sheet that looks most like the table.
+    `sheet` is a name or a position from 1; by default it is the one named `usual_sheet`, or else the one that
+    looks most like the table.
     """
     data = read_bytes(path)
     sheets: dict[str, Sheet]
@@ -207,7 +209,8 @@ def read_table(
         lists = records.record_lists(text, path.name)
         sheets = {title: partial(records.rows_of, each) for title, each in lists.items()}
         shown = list(lists)
-    title = _choose_sheet(sheets, shown, path.name, sheet, known)
+    usual = [title for title in shown if title.strip().casefold().replace(" ", "_") == usual_sheet]
+    title = _choose_sheet(sheets, usual or shown, path.name, sheet, known)
     name = f'{path.name}, sheet "{title}"' if len(sheets) > 1 else path.name
     table = _build(sheets[title](name), name, None, known, decimal)
     if len(shown) > 1 and sheet is None:

@@ -34,11 +34,11 @@ FUEL_KWH_PER_L = {"diesel": 10.0, "petrol": 8.9, "propane": 6.45}
 
 @pytest.fixture(scope="module")
 def shipped() -> Catalogue:
-    return load_catalogue(CatalogueSettings(), Path(), "USD", ["wind"])
+    return load_catalogue(CatalogueSettings(), Path(), "USD", ["wind", "pv_inverters"])
 
 
 def test_every_row_is_read_with_nothing_to_remark(shipped: Catalogue) -> None:
-    least = dict.fromkeys(KINDS, 12) | {"mounts": 7, "turbines": 6}
+    least = dict.fromkeys(KINDS, 12) | {"mounts": 7, "turbines": 6, "pv_inverters": 6}
     for kind in KINDS:
         lines = (ROOT / "catalogues" / f"{kind}.csv").read_text("utf-8").splitlines()
         assert len(getattr(shipped, kind)) == len(lines) - 1 >= least[kind]
@@ -116,13 +116,25 @@ def test_batteries_wear_faster_when_cycled_deeper_and_cost_what_the_market_asks(
 
 
 def test_inverters_are_possible(shipped: Catalogue) -> None:
-    for i in shipped.inverters:
+    for i in (each for each in shipped.inverters if not each.rectifier):
         assert 1.5 <= i.surge_w / i.power_w <= 2.7, i.name
         assert 0.003 < i.idle_w / i.power_w <= 0.02, i.name
         assert 0.87 < i.efficiency <= 0.95, i.name
         assert i.charger_a * i.bus_voltage_v < 1.7 * i.power_w, i.name
         assert (130 if i.mppts else 240) < 1000 * i.price / i.power_w < 720, i.name
     assert {bool(i.charger_a) for i in shipped.inverters} == {True, False}
+
+
+def test_rectifiers_give_their_rating_and_every_dc_bus_has_one(shipped: Catalogue) -> None:
+    units = [each for each in shipped.inverters if each.rectifier]
+    assert all(each.power_w == each.charger_a * each.bus_voltage_v for each in units)
+    assert {each.bus_voltage_v for each in units} == {12, 24, 48}
+
+
+def test_pv_inverters_run_from_5_to_100_kw_and_each_takes_a_string(shipped: Catalogue) -> None:
+    assert (shipped.pv_inverters[0].power_kw, shipped.pv_inverters[-1].power_kw) == (5, 100)
+    for unit in shipped.pv_inverters:
+        assert any(takes_a_string(strings.pv_inputs(unit), m, 0, -10, 70) for m in shipped.modules), unit.name
 
 
 @pytest.mark.parametrize("ac_v", [120, 230])
