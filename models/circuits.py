@@ -23,8 +23,8 @@ def circuits(case: Case, design: Design) -> list[Circuit]:
     """The DC side from the modules on, and then the AC side from its sources to the load."""
     found = list(_dc_side(case, design, design.bank)) if design.bank else []
     found += _ac_inputs(case, design)
+    units = design.inverters
     if design.ac_wire:
-        units = design.inverters
         found += [Circuit("ac_output", [*pieces.output_breakers(case, units)])] if units else []
     found += (circuit for source in design.sources for circuit in source.ac_circuits(case))
     if design.ac_wire:

@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 from scipy.optimize import brentq
 from support.brute_force import agrees_with_brute_force
+from support.pdfs import pdf_text
 from support.places import RUNS
 from support.small_cases import generator, minigrid_case, small_case
 
@@ -152,6 +153,15 @@ def test_a_plant_for_an_early_year_is_smaller_and_its_report_says_what_sized_it(
         result.save(tmp_path / str(year))
         report = (tmp_path / str(year) / "report.html").read_text("utf-8")
         assert f"up to year {year}" in report and "with growth of" in report
+
+
+def test_the_quotation_promises_nothing_beyond_the_design_year(tmp_path):
+    case = diesel_case({"growth_rate": 0.1}, requirements={"design_year": 4}, minigrid=None)
+    text = " ".join(
+        pdf_text(pvopt.quote(pvopt.evaluate(case).save(tmp_path), {"quote.company": "A"})).split()
+    )
+    assert f"grow to {57.6 * 1.1**3:.1f} kWh a day over the first 4 years" in text
+    assert "it needs extending by year 7" in text
 
 
 def traits(design):

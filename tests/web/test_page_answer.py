@@ -172,3 +172,18 @@ def test_on_a_phone_the_result_stays_in_view_beside_sliders_and_pins(page, serve
     expect(page.locator("#headline .costs")).to_be_in_viewport(ratio=1)
     page.get_by_label("Generator", exact=True).scroll_into_view_if_needed()
     expect(page.locator("#headline .costs")).to_be_in_viewport(ratio=1)
+
+
+def test_a_mini_grid_with_a_loan_is_typed_in_and_gets_the_funders_figures(page, server) -> None:
+    saved = opened(page, server, "funded.toml", SMALL, "needs")
+    page.get_by_label("It is a mini-grid that sells power").check()
+    page.get_by_label("A loan pays for part of it").check()
+    typed = {"economics.tariff": "0,9", "minigrid.connections": "10", "minigrid.connection_cost": "50"}
+    typed |= {"economics.loan.fraction": "50", "economics.loan.rate": "10", "economics.loan.years": "8"}
+    for key, text in typed.items():
+        box(page, key).fill(text)
+    assert saved()["economics"] == {"tariff": 0.9, "loan": {"fraction": 0.5, "rate": 0.1, "years": 8}}
+    go(page, "answer")
+    answered(page)
+    shows(page, "Cost-reflective tariff")
+    shows(page, f"{newest_run(server)['minigrid']['least_dscr']:.2f} times its interest")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pvopt.models.evaluation import Evaluation
+from pvopt.models.money.cashflow import CAPITAL_KINDS
 from pvopt.models.money.funding import has_income
 from pvopt.models.result import GrowthSection, MinigridSection, Run, Sections
 from pvopt.outputs.document.tables import Table
@@ -19,6 +20,7 @@ from pvopt.outputs.document.words import (
 )
 
 LENDERS_DSCR = 1.2  # the least of the 1.2 to 1.4 that lenders are said to ask for
+PLANT_KINDS = (*CAPITAL_KINDS, "salvage")
 Lines = Iterator[tuple[str, str]]
 
 
@@ -82,8 +84,10 @@ def _loan_lines(result: Run, found: MinigridSection) -> Lines:
 def financing_table(result: Run) -> Table:
     """Year by year, for a lender. It has no rows where there is no income to show."""
     rows = [row for row in result["cash_flows"] if "equity_cash_flow" in row]
-    sums = {"revenue": "Income", "operating_cash_flow": "Operating cash flow", "replacement": "Replacements"}
-    sums |= {"interest": "Interest", "principal": "Principal", "equity_cash_flow": "To the owner"}
+    rows = [row | {"plant": sum(row[kind] for kind in PLANT_KINDS)} for row in rows]
+    sums = {"revenue": "Income", "operating_cash_flow": "Operating cash flow"}
+    sums |= {"plant": "Plant, less grant and salvage", "interest": "Interest", "principal": "Loan repaid"}
+    sums |= {"equity_cash_flow": "To the owner"}
     cells = [
         [
             str(row["year"]),

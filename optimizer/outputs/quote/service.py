@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pvopt.models.records import DAYS_IN_MONTH, FOOT_M
-from pvopt.models.result import Energy, Run
+from pvopt.models.result import Energy, GrowthSection, Run
 from pvopt.outputs.document.design_words import has_modules, unit_sources
 from pvopt.outputs.document.words import (
     backed_up,
@@ -59,6 +59,12 @@ def _grows(run: Run) -> bool:
     return run["inputs"]["last_year_load_kwh"] > 1.02 * run["inputs"]["load_kwh"]
 
 
+def _sized_early(run: Run) -> GrowthSection | None:
+    """Where the design is for a year before the project's last."""
+    growth = run.get("growth")
+    return growth if growth and growth["design_year"] < run["economics"]["years"] else None
+
+
 def summary(run: Run) -> str:
     design, energy = run["design"], _energy(run)
     makers = ["solar panels"] * has_modules(run["design"])
@@ -90,7 +96,10 @@ def will_run(run: Run, hours: Hours) -> Iterator[str]:
         daily += f" on average, {watts(busiest_kwh)}h on the busiest day"
     which = ", for your essential loads" * bool(inputs.get("essential"))
     yield f"{daily}, and up to {watts(inputs['peak_kw'])} at one time{which}."
-    if _grows(run):
+    if growth := _sized_early(run):
+        years = counted(growth["design_year"], "year")
+        yield f"Your use may grow to {watts(growth['load_factor'] * mean_kwh)}h a day over the first {years}."
+    elif _grows(run):
         years = counted(run["economics"]["years"], "year")
         yield f"Your use may grow to {watts(inputs['last_year_load_kwh'] / 365)}h a day over {years}."
     if not energy["worst_year"]["unmet_kwh"]:
@@ -137,6 +146,10 @@ def will_not_run(run: Run) -> Iterator[str]:
             f"It will not run everything all the time. In its hardest year, expect {hours} short of power, "
             f"up to {longest} in a row. That is {share} of your use."
         )
+    if growth := _sized_early(run):
+        text = f"It is not sized for the years after year {growth['design_year']}."
+        short = growth["first_short_year"]
+        yield text + f" If your use grows as planned, it needs extending by year {short}." * bool(short)
     yield from _not_backed_up(run)
     yield from _too_heavy(run)
     if not design["battery"]:
@@ -225,7 +238,8 @@ def running(run: Run) -> Iterator[str]:
         text = text if energy["generator_hours"] >= 1 else "The generator is seldom needed."
         if (most := energy["worst_year"]["fuel_l"]) > max(UNEVEN * energy["fuel_l"], 10):
             why = "your use grows and the equipment ages" if _grows(run) else "the equipment ages"
-            text += f" As {why}, expect up to {fuel(round(most), run)} a year."
+            by = f" by year {growth['design_year']}, and more later" if (growth := _sized_early(run)) else ""
+            text += f" As {why}, expect up to {fuel(round(most), run)} a year{by}."
         yield f"{text} {starts * bool(design['battery'])}".strip()
     if (grid := run.get("grid")) and design.get("grid_mode"):
         yield f"Your grid bill will be about {sum_of(grid['bill'], run)} in the first year."

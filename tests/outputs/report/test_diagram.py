@@ -99,3 +99,14 @@ def test_random_designs_have_the_same_devices_everywhere(base):
 @pytest.mark.parametrize("name", ["town", "cabin", "van", "wind"])
 def test_a_stored_runs_schedule_is_drawn_too(name):
     assert_all_drawn(json.loads((RELEASED / f"format-1-{name}" / "result.json").read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("sets", [{}, {"generators": 3}, {"generators": 2, "generators_at_once": 1}])
+@pytest.mark.parametrize("grid", [{}, {"grid": {"hours_per_day": 9, "price": 0.1}}])
+def test_ac_coupled_pv_and_several_generators_have_every_device_drawn(base, sets, grid):
+    design = {"pv_inverter": "PV inverter 5kW", "pv_inverters": 2, "module": "Mono 450W", "modules": 28}
+    design |= {"battery": "LiFePO4 48V 14kWh", "batteries": 4, "inverter": "MultiPlus-II 48/15000"}
+    changes = {"design": design | {"generator": "Diesel 5kW"} | sets, "load.daily_kwh": 40}
+    result = pvopt.evaluate(with_changes(base, changes | grid))
+    assert_all_drawn(result.document)
+    assert {"ac_pv", "pv_inverter", "generator"} <= {row["circuit"] for row in result["protection"]}
