@@ -32,11 +32,21 @@ def extra_rows(extras: Any) -> list[dict[str, Any]]:
 
 class QuoteSettings(Record):
     company: Line = ""
-    contact: Line = ""  # the company's address, telephone and tax number
+    """Who sends the quotation."""
+    contact: Line = ""
+    """The company's address, telephone and tax number."""
     logo: str | None = None
+    """A PNG, JPEG or SVG file of up to 5 MB. It is copied into the run's folder."""
     client: Line = ""
-    markup_fraction: Annotated[float, Field(ge=0, le=2)] = 0  # on the initial cost
+    """Who gets the quotation."""
+    markup_fraction: Annotated[float, Field(ge=0, le=2)] = 0
+    """The mark-up on the initial cost."""
     vat_fraction: Annotated[float, Field(ge=0, lt=1)] = 0
+    """The VAT on the whole price."""
     valid_days: Annotated[int, Field(ge=1, le=3660)] = 30
+    """How long the prices hold, from the day on which the PDF is made."""
     extras: Annotated[tuple[Extra, ...], BeforeValidator(_as_rows), Field(max_length=40)] = ()
-    terms: Annotated[str, Field(max_length=3000)] = ""  # of payment and warranty
+    """Up to 40 things that are sold beside the system, each with a `name` and the client's `price`. A
+    discount has a negative price. A table of names and prices does as well."""
+    terms: Annotated[str, Field(max_length=3000)] = ""
+    """The terms of payment and warranty, in up to 3,000 characters."""

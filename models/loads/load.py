@@ -13,45 +13,91 @@ FILE_KEYS = ("file", "appliance_file")  # the keys of LoadSettings that name a f
 
 class Appliance(Record):
     name: str = "Appliance"
+    """What it is called in the report."""
     watts: Positive
+    """The power that one unit draws while it runs."""
     quantity: NonNegative = 1
-    hours: Annotated[float, Field(ge=0, le=24)] | None = None  # a day
-    windows: tuple[str, ...] = ()  # "18:00-23:00"
+    """The number of units."""
+    hours: Annotated[float, Field(ge=0, le=24)] | None = None
+    """The hours a day for which it is switched on. They are spread evenly over its windows. Default: the
+    length of its windows."""
+    windows: tuple[str, ...] = ()
+    """The times at which it can be on, such as `["18:00-23:00"]`, `["22-6"]` or `["6pm-11pm"]`."""
     months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = tuple(range(1, 13))
+    """The numbers of the months in which it is used. Default: all."""
     days: Annotated[tuple[str, ...], BeforeValidator(as_days)] = WEEK
+    """The days on which it is used: `["sat", "sun"]`, `"mon-fri"`, or a number of days in a row that end on
+    Sunday. The simulated year begins on a Monday. Default: all."""
     duty: PositiveShare = 1
-    surge: Annotated[float, Field(ge=1, le=12)] = 1  # starting power over running power
-    dc: bool | None = None  # served at the bus; default: as the whole load
-    essential: bool = True  # false: it needs no backup, and runs only on the grid or on surplus sun
+    """The share of its hours in which it draws power, as under a thermostat."""
+    surge: Annotated[float, Field(ge=1, le=12)] = 1
+    """Its starting power over its running power."""
+    dc: bool | None = None
+    """Whether it runs on DC from the battery. AC and DC appliances may be mixed. Default: `load.dc`."""
+    essential: bool = True
+    """With `false`, an AC appliance has no backup. It runs only on the grid or on surplus sun."""
 
 
 class LoadSettings(Record):
     """The case's [load] table."""
 
     file: str | None = None
+    """A file of meter readings, bills or appliances. It may be CSV, TSV, xlsx or JSON records."""
     unit: Literal["kW", "W", "kWh", "Wh"] | None = None
-    column: str | int | tuple[str | int, ...] | None = None  # a name or a position from 1; a list is summed
+    """The unit of the readings, where the file does not state it. Energy is for one row. A file may also
+    state MW, MWh or kWh/day."""
+    column: str | int | tuple[str | int, ...] | None = None
+    """The column that holds the load, by its header or its position from 1. The columns of a list, such as
+    `[2, 3]`, are added up."""
     sheet: str | int | None = None
-    step_minutes: Annotated[float, Field(ge=1, le=1440)] | None = None  # where there are no time stamps
+    """The sheet of a workbook, by name or by position from 1."""
+    step_minutes: Annotated[float, Field(ge=1, le=1440)] | None = None
+    """The time from one row to the next, where the file has no times and its length does not show it."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    label: Literal["start", "end"] | None = None  # which end of its step a time stamp names
-    utc: bool | None = None  # time stamps that name no zone are in UTC
-    cumulative: bool | None = None  # the column is a meter's running total
+    """The order of day, month and year, where the dates do not show it."""
+    label: Literal["start", "end"] | None = None
+    """Whether a time stamp marks the start or the end of its interval. Default: found from the file."""
+    utc: bool | None = None
+    """Whether the times are in UTC although the file does not say so. With `false`, a zone in a header or a
+    title is ignored."""
+    cumulative: bool | None = None
+    """Whether the column is a meter's running total. It is needed where the readings never fall."""
     decimal: Literal[".", ","] | None = None
+    """The decimal mark, where `1.200` could mean 1.2 or 1200."""
     encoding: str | None = None
+    """The file's code page, such as `"cp1251"`, where the guess is wrong."""
     daily_kwh: Positive | None = None
+    """The energy used in a day, which is the same all year."""
     monthly_kwh: Annotated[tuple[NonNegative, ...], Field(min_length=12, max_length=12)] | None = None
-    customers: Annotated[tuple[NonNegative, ...], Field(min_length=5, max_length=5)] | None = None  # by tier
+    """The energy used in each whole month, from January."""
+    customers: Annotated[tuple[NonNegative, ...], Field(min_length=5, max_length=5)] | None = None
+    """The number of households in each of OnSSET's five tiers, which use 38.7, 219, 803, 2,117 and 3,000 kWh
+    a year. Their energy is added to `daily_kwh` or `monthly_kwh`."""
     shape: str | tuple[NonNegative, ...] | None = None
+    """How a day's energy is spread over its hours: `household`, `village`, `clinic`, `school`, `flat`, or 24
+    weights from midnight. It also serves a file whose rows are days or bills. Default: `household`, or
+    `village` with `customers`."""
     appliances: tuple[Appliance, ...] = ()
     appliance_file: str | None = None
+    """A sheet of appliances, for when `file` would take it for readings."""
     multiplier: Annotated[float, Field(gt=0, le=1e6)] = 1
-    coincidence: PositiveShare = 1  # the whole's peak over the sum of the houses' peaks
-    growth_rate: Annotated[float, Field(ge=-0.2, le=0.5)] = 0  # a year
-    peak_kw: Positive | None = None  # like surge_kw, before the multiplier
+    """The number of identical houses. All the other keys describe one house."""
+    coincidence: PositiveShare = 1
+    """The peak of all the houses together, over the sum of their own peaks. The result is never less than the
+    highest hour, or than one house's peak."""
+    growth_rate: Annotated[float, Field(ge=-0.2, le=0.5)] = 0
+    """How much the load grows each year."""
+    peak_kw: Positive | None = None
+    """The most power that is drawn at once. It may not be less than the highest hour's mean. Default: worked
+    out from the load."""
     surge_kw: Positive | None = None
-    dc: bool = False  # served at the bus, with no inverter
-    essential_fraction: PositiveShare = 1  # of the load in every hour; the rest needs no backup
+    """The power that is drawn while the largest motor starts. Default: worked out from the load."""
+    dc: bool = False
+    """Whether the load runs on DC from the battery, with no inverter. Give its voltage as
+    `pin.bus_voltage_v`."""
+    essential_fraction: PositiveShare = 1
+    """The share of the load in every hour that needs backup. The rest runs only on the grid or on surplus
+    sun."""
 
 
 class Part(NamedTuple):

@@ -25,50 +25,98 @@ Quantity = Literal["ghi", "dni", "dhi", "bhi", "poa", "pv", "temperature", "wind
 class Site(Record):
     """The case's [site] table."""
 
-    place: str | None = None  # a town's name; it fills in what the other keys leave open
-    weather: str | tuple[str, ...] | None = None  # a file, a folder of them or a list
+    place: str | None = None
+    """A town, as `"Kisumu, KE"`, `"Birmingham, AL, US"` or a name alone. It gives the coordinates, the time
+    zone and a first estimate of the weather. Any other key wins over it."""
+    weather: str | tuple[str, ...] | None = None
+    """A weather file, or `pvlib:NAME` for a year that pvlib ships. A list of files or a folder gives several
+    years."""
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """In degrees. South is negative. Default: the weather file's."""
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """In degrees. West is negative. Default: the weather file's."""
     altitude_m: Annotated[float, Field(ge=-500, le=9000)] | None = None
-    utc_offset_h: UtcOffset | None = None  # of the load's clock
+    """The height above sea level. Default: the weather file's."""
+    utc_offset_h: UtcOffset | None = None
+    """The time zone of the load, in standard time. Default: the weather file's."""
 
     ghi_kwh_m2_day: Annotated[tuple[DailySun, ...], Twelve] | None = None
+    """The mean daily sun on level ground in each month (global horizontal irradiation)."""
     poa_kwh_m2_day: Annotated[tuple[DailySun, ...], Twelve] | None = None
-    cloud_cover: Annotated[tuple[Share, ...], Twelve] | None = None  # for a site with no sun data
+    """The mean daily sun in the plane of the modules in each month."""
+    cloud_cover: Annotated[tuple[Share, ...], Twelve] | None = None
+    """The mean share of the sky that is clouded in each month, for a site with no data on the sun."""
     air_temperature_c: Annotated[tuple[Celsius, ...], Twelve] | None = None
-    seed: Annotated[int, Field(ge=0)] = 0  # of the synthetic year
+    """The mean air temperature of each month. Default: the weather file's, or cautious values for the
+    latitude."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Another number makes another synthetic year from the same monthly means."""
 
-    tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None  # default: found for the load
-    # 180 is south; default: the equator. Two are the faces of a roof.
+    tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    """The tilt of a fixed rack, or the pitch of the roof. Default: the best for the load."""
     azimuth_deg: Azimuth | tuple[Azimuth, Azimuth] | None = None
+    """The direction that the modules face, where 180 is south. Two directions, as `[90, 270]`, are the two
+    faces of a roof, and each gets half of the strings. Default: towards the equator."""
     roof: bool = False
-    existing_tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None  # of an array that is in place
+    """Whether the modules go on a roof. With `tilt_deg` they lie flush on it. Without, the roof is flat and
+    takes fixed racks."""
+    existing_tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    """The tilt of an array that is already in place. Default: the new array's, or the latitude."""
     existing_azimuth_deg: Azimuth | None = None
+    """The direction that an array already in place faces. Default: the new array's."""
     albedo: Share = 0.2
+    """The share of the light that the ground reflects."""
     soiling_loss: Annotated[float, Field(ge=0, lt=1)] = 0.03
-    other_losses: Annotated[float, Field(ge=0, lt=1)] = 0.05  # mismatch, shade, nameplate
+    """The share of the yield that is lost to dirt."""
+    other_losses: Annotated[float, Field(ge=0, lt=1)] = 0.05
+    """The share of the yield that is lost to mismatch, small shadows and modules under their nameplate."""
     horizon_deg: Annotated[tuple[Elevation, ...], Field(min_length=1, max_length=360), OneOrMore] | None = (
         None
     )
+    """The height of the skyline. Give one value, or a list that is spaced evenly clockwise from north."""
     snow: Literal["cleared", "left"] = "cleared"
-    wind_cooling: bool = True  # of the modules, where the weather has wind
-    coldest_c: Celsius | None = None  # default: from the weather
+    """Whether snow is `cleared` from the modules at once, or `left` to slide off. Its loss is counted only
+    where the weather gives its depth."""
+    wind_cooling: bool = True
+    """Whether the wind cools the modules, where the weather has wind speeds."""
+    coldest_c: Celsius | None = None
+    """The coldest air, which sizes the strings' voltage. Give the site's record if you know it. Default: 10 K
+    under the weather's coldest hour, or the record near the site if that is colder."""
     hottest_c: Celsius | None = None
+    """The hottest air, which rates the cables and the strings' lowest voltage. Default: the weather's hottest
+    hour."""
 
-    # How to read the weather file, where it does not say or says wrong.
-    clock: float | str | None = None  # of its stamps: hours from UTC, "UTC", "local" or "Europe/Paris"
-    label: Label | None = None  # where a stamp lies in its interval; "middle" for instants
+    clock: float | str | None = None
+    """The time zone of the file's time stamps: `5.5`, `"UTC"`, `"UTC+2"`, `"local"` or `"Europe/Paris"`. A
+    named zone includes daylight saving."""
+    label: Label | None = None
+    """Where a time stamp lies in its interval. Use `middle` for readings at an instant."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    columns: dict[Quantity, str | int] | None = None  # a name, or a position from 1
-    unit: str | None = None  # of its irradiance or PV output
+    """The order of day, month and year in the file's dates."""
+    columns: dict[Quantity, str | int] | None = None
+    """Which column holds what, by header or by position from 1, as in `{ ghi = "Sun", temperature = 3 }`. The
+    quantities are `ghi`, `dni`, `dhi`, `bhi` (direct sun on level ground), `poa`, `pv`, `temperature`, `wind`
+    and `snow`."""
+    unit: str | None = None
+    """The unit of the file's sun: `"W/m2"`, `"Wh/m2"`, `"kWh/m2"`, `"MJ/m2"`, `"J/cm2"` or `"kWh/m2/day"`.
+    For PV output: `"kW/kWp"`, `"W/kWp"`, `"kW"`, `"W"`, `"kWh"` or `"Wh"`. Energy is for one row."""
     temperature_unit: Literal["C", "F", "K"] | None = None
-    pv_kwp: Positive | None = None  # the array behind its PV output
-    mount: MountKind | None = None  # behind its in-plane irradiance or PV output
-    years: tuple[int, int] | None = None  # the first and the last to use
-    max_gap_h: Annotated[int, Field(ge=0, le=744)] = 72  # the longest gap that is filled
+    """The unit of the file's temperatures."""
+    pv_kwp: Positive | None = None
+    """The size of the array whose output the file gives."""
+    mount: MountKind | None = None
+    """The kind of mount on which the file's in-plane sun or PV output was measured. `tilt_deg` and
+    `azimuth_deg` give its plane."""
+    years: tuple[int, int] | None = None
+    """The first and the last year to use, such as `[2015, 2020]`."""
+    max_gap_h: Annotated[int, Field(ge=0, le=744)] = 72
+    """The longest gap in the file that is filled."""
     encoding: str | None = None
+    """The file's code page, such as `"cp1251"`."""
     decimal: Literal[".", ","] | None = None
+    """The file's decimal mark."""
     sheet: str | int | None = None
+    """The sheet of a workbook, by name or by position from 1."""
 
     @property
     def faces(self) -> int:
