@@ -76,7 +76,13 @@ def check_document(document: dict[str, Any], name: str) -> None:
     if version != FORMAT:
         newer = isinstance(version, int) and version > FORMAT
         remedy = "Upgrade pvopt to read it." if newer else f"Write format = {FORMAT}."
-        raise InputError(Fault(f"{name}, key format", f"Format {version!r} is unknown.", remedy))
+        raise InputError(
+            Fault(
+                f"{name}, key format",
+                f"This version of pvopt does not know case file format {version!r}.",
+                remedy,
+            )
+        )
 
 
 def _syntax_fault(name: str, text: str, message: str) -> Fault:
@@ -91,7 +97,9 @@ def _syntax_fault(name: str, text: str, message: str) -> Fault:
         r"=\s*-?\d+,\d": "Use a decimal point and no thousands separator.",
         r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
         r"=\s*[^\W\d]": 'Put text in "quotes".',
-        r"[\u00a0\u2212\u2013]": "Retype the line: it holds a special space or dash.",
+        r"[\u00a0\u2212\u2013]": (
+            "Retype the line: it contains a special space or dash, such as a word processor inserts."
+        ),
     }
     remedy = next((remedy for sign, remedy in remedies.items() if re.search(sign, line)), "")
     return Fault(

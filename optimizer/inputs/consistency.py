@@ -43,7 +43,9 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
 
     economics, pin, generator = settings.economics, settings.pin, settings.requirements.generator
     if economics.capm and "discount_rate" in economics.model_fields_set:
-        yield fault("economics.capm", "discount_rate and capm both set the discount rate.", "Keep one.")
+        yield fault(
+            "economics.capm", "discount_rate and capm both set the discount rate.", "Remove one of the two."
+        )
     yield from (fault(*each) for each in _project_faults(settings))
     priced = settings.grid or (economics.grid and economics.grid.price is not None)
     if not priced and (economics.grid or economics.reference in ("grid", "mix")):
@@ -58,23 +60,28 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
         and generator != "none"
     ):
         problem = (
-            f"The default of {Economics().fuel_price:g} is in USD, and the case is in {settings.currency}."
+            f"The default fuel price of {Economics().fuel_price:g} is "
+            f"in USD, but the case is in {settings.currency}."
         )
-        yield fault("economics.fuel_price", problem, "Give the price of a litre.")
+        yield fault(
+            "economics.fuel_price", problem, f"Give the price of a litre of fuel in {settings.currency}."
+        )
     if (generator, pin.generator) == ("required", NONE) or (
         generator == "none" and pin.generator not in (None, NONE)
     ):
         yield fault(
             "pin.generator",
             f'"{pin.generator}" contradicts requirements.generator = "{generator}".',
-            "Change one.",
+            "Change one of the two.",
         )
     if settings.requirements.spare_generator and settings.system.max_generators == 1:
-        problem = "requirements.spare_generator takes at least two sets."
-        yield fault("system.max_generators", problem, "Raise it, or remove one of the two keys.")
+        problem = "requirements.spare_generator needs at least two generators, but only one is allowed."
+        yield fault(
+            "system.max_generators", problem, "Raise system.max_generators, or remove one of the two keys."
+        )
     if settings.system.phases == 2 and settings.system.ac_voltage_v > MOST_LEG_V:
         volts = settings.system.ac_voltage_v
-        problem = f"Split phase is two legs of about 120 V, and this is {volts:g} V to neutral."
+        problem = f"Split phase is two legs of about 120 V, but this case has {volts:g} V to neutral."
         if "ac_voltage_v" in settings.system.model_fields_set:
             yield fault(
                 "system.ac_voltage_v", problem, "For 120/240 V, give 120. Otherwise change system.phases."
@@ -83,7 +90,10 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
             yield fault("system.phases", problem, "With IEC wiring, use 1 or 3 phases, or leave it unset.")
     if not settings.system.load_following and settings.system.setpoints == ():
         yield fault(
-            "system.setpoints", "With load_following off, no controller is left.", "Give a set-point."
+            "system.setpoints",
+            "The list of set-points is empty and load_following is off, so there "
+            "is no way to run a generator.",
+            "Give at least one set-point, or turn system.load_following on.",
         )
     yield from (
         fault(f"pin.{key}", problem, "Change one of the two.") for key, problem in _clashing_pins(settings)
@@ -93,19 +103,27 @@ def settings_faults(settings: Settings, name: str) -> Iterator[Fault]:
             yield fault(f"pin.{key}", "A size cannot be pinned.", "Pin the product and its count.")
     for key, wanted in _designs(settings):
         if (wanted.generators_at_once or 0) > (1 if wanted.generators is None else wanted.generators):
-            problem = "More sets would run at once than there are."
-            yield fault(f"{key}.generators_at_once", problem, f"Lower it, or give {key}.generators.")
+            problem = "More generators would run at once than the design has."
+            yield fault(
+                f"{key}.generators_at_once", problem, f"Lower this number, or raise {key}.generators."
+            )
         if wanted.dispatch == "load_following" and wanted.setpoint is not None:
-            yield fault(f"{key}.setpoint", "Load following has no set-point.", "Remove one of the two.")
+            yield fault(
+                f"{key}.setpoint",
+                "A set-point applies only to cycle charging, but dispatch is load following.",
+                "Remove one of the two.",
+            )
         if (wanted.start_soc or 0) >= (wanted.setpoint or math.inf):
             yield fault(
-                f"{key}.start_soc", "The generator would stop before it starts.", "Keep it under setpoint."
+                f"{key}.start_soc",
+                "The generator would start at a state of charge at or above the set-point at which it stops.",
+                "Make start_soc lower than setpoint.",
             )
 
 
 def _project_faults(settings: Settings) -> Iterator[tuple[str, str, str]]:
     years, loan = settings.economics.years, settings.economics.loan
-    after_the_end = f"The project ends after year {years}.", "Lower it, or raise economics.years."
+    after_the_end = f"The project ends after year {years}.", "Lower this value, or raise economics.years."
     if (settings.requirements.design_year or 0) > years:
         yield "requirements.design_year", *after_the_end
     if loan and loan.years > years:
@@ -113,11 +131,15 @@ def _project_faults(settings: Settings) -> Iterator[tuple[str, str, str]]:
     if loan and loan.grace_years >= loan.years:
         yield (
             "economics.loan.grace_years",
-            "No year is left to repay the loan in.",
-            "Count them in its years.",
+            "The grace period takes up the whole term of the loan, so no year is left for repayment.",
+            "economics.loan.years includes the grace period, so raise it or shorten the grace period.",
         )
     if settings.minigrid and not settings.connections:
-        yield "minigrid.connections", "This is missing.", "Give their number, or give load.customers."
+        yield (
+            "minigrid.connections",
+            "This is missing.",
+            "Give the number of connections, or give load.customers.",
+        )
 
 
 def source_faults(settings: Settings, weather: Weather | None, name: str) -> Iterator[Fault]:
@@ -127,13 +149,22 @@ def source_faults(settings: Settings, weather: Weather | None, name: str) -> Ite
     if grid := settings.grid:
         ways = [key for key in ("available", "hours_per_day", "file") if getattr(grid, key) is not None]
         if len(ways) != 1:
-            remedy = "Give one of available, hours_per_day and file. hours_per_day = 24 is always on."
+            remedy = (
+                "Give one of available, hours_per_day and file. "
+                "For a grid that is always on, set hours_per_day = 24."
+            )
             yield fault(
-                "grid", f"{' and '.join(ways) or 'Nothing'} say{'s' * (not ways)} when it is on.", remedy
+                "grid",
+                f"{' and '.join(ways) or 'Nothing'} say{'s' * (not ways)} when the grid is on.",
+                remedy,
             )
     if wind := settings.wind:
         if wind.file and wind.mean_speed_m_s is not None:
-            yield fault("wind", "file and mean_speed_m_s each give the wind.", "Keep one.")
+            yield fault(
+                "wind",
+                "Both wind.file and wind.mean_speed_m_s give the wind speed.",
+                "Remove one of the two.",
+            )
         elif weather and not (wind.file or weather.calm) and wind.mean_speed_m_s is None:
             speeds = weather.wind_m_s
             if problem := "The weather has no hourly wind." if speeds is None else why_no_speeds(speeds):
@@ -150,28 +181,41 @@ def source_faults(settings: Settings, weather: Weather | None, name: str) -> Ite
             None,
             "solar_first" if wanted.grid_reserve < 1 else "grid_first",
         ):
-            yield fault(f"{key}.grid_reserve", f'It contradicts "{wanted.grid_mode}".', "Keep one.")
+            yield fault(
+                f"{key}.grid_reserve",
+                f'This reserve contradicts the grid mode "{wanted.grid_mode}".',
+                "Remove one of the two.",
+            )
 
 
 def _clashing_pins(settings: Settings) -> Iterator[tuple[str, str]]:
     pin, wanted, most = settings.pin, settings.requirements, settings.system.max_controllers
     if (pin.depth_of_discharge or 0) > (deepest := wanted.max_depth_of_discharge):
-        yield "depth_of_discharge", f"It is deeper than requirements.max_depth_of_discharge = {deepest:g}."
+        yield (
+            "depth_of_discharge",
+            "The pinned depth of discharge is deeper "
+            f"than requirements.max_depth_of_discharge = {deepest:g}.",
+        )
     if (pin.controllers or 0) > most:
-        yield "controllers", f"It is more than system.max_controllers = {most}."
+        yield "controllers", f"The pinned number of controllers is more than system.max_controllers = {most}."
     if pin.generators == 1 and wanted.spare_generator:
-        yield "generators", "requirements.spare_generator takes at least two."
+        yield "generators", "One generator is pinned, but requirements.spare_generator needs at least two."
     if pin.generators == 0 and (wanted.generator == "required" or given(pin.generator)):
-        yield "generators", "It allows no generator, and the case asks for one."
+        yield "generators", "The number of generators is pinned to 0, but the case asks for a generator."
     for key in ("start_soc", "setpoint", "generators"):
         if getattr(pin, key) and "none" in (pin.generator, wanted.generator):
-            yield key, "It is a generator's setting, and the case allows no generator."
+            yield key, "This setting applies to a generator, but the case allows no generator."
     if pin.battery == NONE and wanted.autonomy_days:
-        yield "battery", f"requirements.autonomy_days = {wanted.autonomy_days:g} takes a battery."
+        yield (
+            "battery",
+            'The battery is pinned to "none", but requirements.autonomy_days '
+            f"= {wanted.autonomy_days:g} needs a battery.",
+        )
     if pin.controller_modules_in_series and not pin.controller_strings:
         yield (
             "controller_modules_in_series",
-            "It is the length of the strings that pin.controller_strings counts.",
+            "This is the length of the strings on separate controllers, "
+            "but pin.controller_strings gives no such strings.",
         )
     unit = (pin.strings or 1) * (pin.modules_in_series or 1)
     if (
@@ -195,7 +239,10 @@ def _existing_faults(settings: Settings, catalogue: Catalogue, name: str) -> Ite
         for kind in (catalogue.modules, catalogue.controllers)
     )
     if (wanted := settings.pin.existing_modules) and (wanted > modules or not controllers):
-        problem = f"It is {wanted}, but [owned] lists {modules} modules and {controllers} controllers."
+        problem = (
+            f"The pin keeps {wanted} existing modules, but [owned] "
+            f"lists {modules} modules and {controllers} controllers."
+        )
         remedy = "List the modules and their controller under [owned], or remove this key."
         yield Fault(where(name, ("pin.existing_modules",)), problem, remedy)
 

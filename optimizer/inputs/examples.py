@@ -43,7 +43,7 @@ def init(
                 draft.write_bytes(_moved(file, example, town) if town and is_case else file.read_bytes())
     except OSError as error:
         raise InputError(
-            Fault(str(folder), f"The folder cannot be written: {error.strerror}.", "Name another.")
+            Fault(str(folder), f"The folder cannot be written: {error.strerror}.", "Name another folder.")
         ) from None
     return folder / "case.toml"
 

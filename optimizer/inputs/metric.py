@@ -24,7 +24,13 @@ def in_metric_units(document: dict[str, Any], name: str) -> tuple[dict[str, Any]
         try:
             return in_own_unit(key, value, currency)
         except ValueError as error:
-            faults.append(Fault(where(name, place), f"{quoted(value)} does not fit this key.", str(error)))
+            faults.append(
+                Fault(
+                    where(name, place),
+                    f"{quoted(value)} is not a value or unit that this key accepts.",
+                    str(error),
+                )
+            )
             return value
 
     tables = {

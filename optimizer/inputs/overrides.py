@@ -69,7 +69,9 @@ def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[s
 def check_depth(value: Any, where: str, depth: int = 0) -> None:
     """No setting lies deep, and what copies or shows one would run out of stack."""
     if depth > DEEPEST:
-        raise InputError(Fault(where, f"A key or list is nested over {DEEPEST} deep.", "Remove it."))
+        raise InputError(
+            Fault(where, f"A key or list is nested more than {DEEPEST} levels deep.", "Remove it.")
+        )
     if isinstance(value, dict | list | tuple):
         for inner in value.values() if isinstance(value, dict) else value:
             check_depth(inner, where, depth + 1)
@@ -77,7 +79,11 @@ def check_depth(value: Any, where: str, depth: int = 0) -> None:
 
 def _index(holder: object, part: str, key: str) -> int:
     if not isinstance(holder, list):
-        raise InputError(Fault(key, f'There is a value, not a table, before "{part}".', "Check the key."))
+        raise InputError(
+            Fault(
+                key, f'The part of the key before "{part}" is a single value, not a table.', "Check the key."
+            )
+        )
     if not (part.isdecimal() and 1 <= int(part) <= len(holder)):
         raise InputError(
             Fault(key, f'"{part}" is not an item of this list.', f"Use a number from 1 to {len(holder)}.")

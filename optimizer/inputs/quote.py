@@ -22,7 +22,11 @@ def read_logo(path: Path) -> Logo:
     ending = ending or ("svg" if b"<svg" in content[:2000] else None)
     if ending is None:
         raise InputError(
-            Fault(str(path), "This is no picture that a quotation can show.", "Use PNG, JPEG or SVG.")
+            Fault(
+                str(path),
+                "The file holds no picture in a format that a quotation can show.",
+                "Use PNG, JPEG or SVG.",
+            )
         )
     if len(content) > MOST_LOGO_BYTES:
         raise InputError(Fault(str(path), "The logo is over 5 MB.", "Save it at a smaller size."))

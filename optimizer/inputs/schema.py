@@ -145,7 +145,7 @@ def _flags_as_numbers(model: type[BaseModel], value: object, place: Location, na
         if field and isinstance(item, bool) and "bool" not in str(field.annotation):
             yield Fault(
                 where(name, (*place, key)),
-                f"{_shown(item)} is no value for this key.",
+                f"{_shown(item)} is not a valid value for this key.",
                 "To leave it unset, remove it.",
             )
         for table in _tables(field.annotation if field else None):

@@ -230,7 +230,7 @@ def test_bills_by_day_and_night_are_summed(load, text):
                 "AB" * 48,
                 [100, 2000] * 48,
             ),
-            "by turns",
+            "rows alternate",
         ),
         ("Appliance,Watts,Minutes per use\nKettle,2000,5", "Uses a day"),
     ],
@@ -268,7 +268,7 @@ def test_quantities_in_other_words(load, header):
 
 def test_a_column_of_numbers_in_no_known_word_is_a_warning_whose_remedy_works(load):
     text = "Item,Idadi,Watts,Hours\nLamp,8,10,5\nFridge,1,120,10"
-    header = re.search(r'"Idadi" are not used.*head it "(.*)"', load(text).warnings[0])[1]
+    header = re.search(r'"Idadi" are not used.*rename it "(.*)"', load(text).warnings[0])[1]
     assert figures(load(text.replace("Idadi", header))) == (584, 0.2)
 
 
@@ -342,9 +342,13 @@ def test_remedies_in_price_lists_keep_the_unit(products):
     [
         ("cables", "Name,Size,Price\nRed,14,1", "AWG or mm²"),
         ("cables", "Name,Size,Price per foot\nTHHN black,10,0.45", "AWG or mm²"),
-        ("cables", "Name,section_mm2,Price\n14 AWG,14,1", "is not 14 AWG"),
-        ("generators", "Name,kW,Price\nNatural gas 9,9,3000", "Natural gas"),
-        ("generators", "Name,kW,Price,Fuel at full load (imp gal/h)\nG,9,3000,1", "unit is not known"),
+        ("cables", "Name,section_mm2,Price\n14 AWG,14,1", "does not match 14 AWG"),
+        ("generators", "Name,kW,Price\nNatural gas 9,9,3000", "run on natural gas"),
+        (
+            "generators",
+            "Name,kW,Price,Fuel at full load (imp gal/h)\nG,9,3000,1",
+            "unit in this column's header is not known",
+        ),
     ],
 )
 def test_senseless_products_are_refused(products, kind, text, said):
@@ -357,7 +361,7 @@ def test_senseless_products_are_refused(products, kind, text, said):
         ("generators", "Name,kW,Fuel,Price\nLPG 5,5,diesel,900", "name says propane"),
         ("generators", "Name,kW,Price,Fuel at full load\nG,10,4000,1.8", "gallons"),
         ("batteries", "Name,V,Ah,Price\nLiFePO4 48V,12,100,300", "voltage_v is 12"),
-        ("batteries", "Name,V,Ah,Price\nLiFePO4,48,280,250", "price of a kWh"),
+        ("batteries", "Name,V,Ah,Price\nLiFePO4,48,280,250", "a price per kWh"),
         ("cables", "Name,mm2,Price\n100 m drum,6,95", "drum"),
         ("cables", "Name,Size,Ampacity,Price\nRed,6,95,1", "ampacity_a is 95"),
     ],

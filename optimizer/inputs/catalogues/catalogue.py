@@ -51,7 +51,9 @@ def load_catalogue(
     rates = _rates(products.values(), currency, settings.exchange_rates, faults)
     if faults:
         raise InputError(*faults)
-    notes += [f"Prices in {code} were converted at {rate:g} {currency} each." for code, rate in rates.items()]
+    notes += [
+        f"Prices in {code} were converted at {rate:g} {currency} per {code}." for code, rate in rates.items()
+    ]
     by_kind: dict[str, Any] = {kind: [] for kind in KINDS}
     for table, product in products.values():
         by_kind[table.kind].append(converted(product, currency, rates.get(product.currency, 1)))
@@ -133,7 +135,7 @@ def _own_price_doubts(tables: dict[str, list[Product]], settings: CatalogueSetti
         each for products in tables.values() for each in products if each.name.casefold() in priced
     ):
         usd = rate_for("USD", product.currency, settings.exchange_rates)
-        free = ["price is 0, so it counts as free in any number, and so do its replacements."] * (
+        free = ["price is 0, so the product counts as free, however many are bought or replaced."] * (
             not product.price
         )
         found[product.name] = [*free, *price_doubts(product, usd and 1 / usd)]
@@ -154,7 +156,7 @@ def write_products(products: Sequence[Product], kind: str, path: Path) -> Path:
         write_cells(path, [names, *rows])
     except OSError as error:
         problem = f"The file cannot be written: {error.strerror}."
-        raise InputError(Fault(str(path), problem, "Choose another place.")) from None
+        raise InputError(Fault(str(path), problem, "Choose another folder.")) from None
     return path
 
 
@@ -173,14 +175,18 @@ def _merge(
                     f"{quoted(product.name)} names one of the {earlier.kind} and one of the {table.kind}."
                 )
                 faults.append(
-                    Fault(earlier.name if table.name == SHIPPED else table.name, problem, "Rename one.")
+                    Fault(
+                        earlier.name if table.name == SHIPPED else table.name,
+                        problem,
+                        "Rename one of the two products.",
+                    )
                 )
             elif earlier:
                 replaced.append(quoted(product.name))
             products[product.name.casefold()] = (table, product)
         notes += table.notes
         if replaced:
-            notes.append(f"{table.name} overrides {first_few(replaced)} in the table that it extends.")
+            notes.append(f"{table.name} overrides {first_few(replaced)}, which the catalogue already listed.")
     return products, notes
 
 
@@ -203,7 +209,8 @@ def _rates(
         problem = f"Its prices are in {' and '.join(codes[:5])}, but the case is in {currency}."
         example = ", ".join(f"{code} = ..." for code in codes[:5])
         remedy = (
-            f"Under [catalogue], set exchange_rates = {{ {example} }}: the {currency} that one unit buys."
+            f"Under [catalogue], set exchange_rates = {{ {example} }}, "
+            f"giving the value of one unit of each currency in {currency}."
         )
         faults.append(Fault(name, problem, remedy))
     return rates
@@ -224,7 +231,9 @@ def _override(tables: dict[str, list[Product]], name: str, cells: Mapping[str, A
         try:
             values[column] = _overriding_value(kind, column, cell, values["currency"])
         except ValueError as error:
-            faults.append(Fault(f"{where}.{column}", f"It cannot be set to {quoted(str(cell))}.", str(error)))
+            faults.append(
+                Fault(f"{where}.{column}", f"This value cannot be set to {quoted(str(cell))}.", str(error))
+            )
     product, doubts = validated(KINDS[kind], values)
     tables[kind][at] = product or tables[kind][at]
     return faults + [Fault(f"{where}.{column}", problem, remedy) for column, problem, remedy in doubts]
@@ -235,12 +244,15 @@ def _overriding_value(kind: str, column: str, cell: float | str | bool, currency
     if column not in columns:
         near = did_you_mean(column, columns)
         raise ValueError(
-            f"No such column can be set. {near or 'The columns are ' + ', '.join(columns) + '.'}"
+            "This product has no such column that a case can set. "
+            f"{near or 'The columns are ' + ', '.join(columns) + '.'}"
         )
     if not scales_of(kind, column):
         value = parse_text(kind, column, format_cell(column, cell) if not isinstance(cell, str) else cell)
         if column == "cycles" and value[0][1] is None:
-            raise ValueError('Give the depth too, as "6000@0.8".')
+            raise ValueError(
+                'Give the depth of discharge too: "6000@0.8" means 6,000 cycles at a depth of 80 %.'
+            )
         return value
     if not isinstance(cell, str | bool):
         return cell

@@ -121,7 +121,10 @@ def _generator_supply(name: str, cell: str) -> float | None:
     if re.search(r"\b(1|single|50|60)\D{0,7}(/|or) ?(3|three|60|50)", cell.lower()):
         return None
     if (found := supply_in(name, f"{cell} ph")) is None and name == "phases":
-        raise ValueError("Write 1, 3, or 2 for split phase. Leave it empty for a set that is sold both ways.")
+        raise ValueError(
+            "Write 1, 3, or 2 for split phase. "
+            "Leave it empty for a generator that is sold in both single-phase and three-phase versions."
+        )
     return found
 
 

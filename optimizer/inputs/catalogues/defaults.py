@@ -91,7 +91,7 @@ def _battery(row: Draft) -> None:
     if row["cycles"][0][1] is None:
         count = row.values.pop("cycles")[0][0]
         at = min(depth, row["max_depth_of_discharge"])
-        row.fill("cycles", ((count, at),), f"counted at a depth of {at:g}")
+        row.fill("cycles", ((count, at),), f"counted at a depth of discharge of {at:g}")
     row.fill(
         "self_discharge_per_month",
         _SELF_DISCHARGE[chemistry],
@@ -119,7 +119,7 @@ def _all_in_one(row: Draft) -> None:
     if not row.has("max_voc_v", "power_w"):
         if row.has("mppts") or row.has("max_pv_w"):
             row.values.pop("mppts", None)
-            row.fill("mppts", 0, "= 0, and its PV inputs unused, for want of max_voc_v")
+            row.fill("mppts", 0, "= 0 (the PV inputs are not used, because max_voc_v is not given)")
         return
     row.fill("mppts", 1, "= 1")
     if not row["mppts"]:
@@ -128,12 +128,12 @@ def _all_in_one(row: Draft) -> None:
         row.fill("max_isc_a", row["max_input_a"], "= max_input_a")
     if row.has("max_isc_a"):
         row.fill("strings_per_mppt", 4, "= as many as max_isc_a allows, up to 4")
-    row.fill("strings_per_mppt", 1, "= 1, whose current is not checked for want of max_isc_a")
+    row.fill("strings_per_mppt", 1, "= 1 (the string current is not checked, because max_isc_a is not given)")
     row.fill("max_pv_w", row.values.get("max_array_w", row["power_w"]), "= max_array_w, or else the AC power")
     row.fill("max_array_w", row["max_pv_w"], "= max_pv_w")
     if row.has("bus_voltage_v") and row.values.get("max_battery_v", 0) <= 2 * row["bus_voltage_v"]:
         amps = max(row["power_w"] / row["bus_voltage_v"], row.values.get("charger_a", 0))
-        row.fill("max_charge_a", amps, "= its power at the battery's voltage")
+        row.fill("max_charge_a", amps, "= the AC power / the battery voltage, or charger_a if that is higher")
     row.fill("power_assist", False, "= false for an all-in-one")
 
 
@@ -141,7 +141,7 @@ def _inverter(row: Draft) -> None:
     if row.has("min_battery_v", "max_battery_v"):
         low_v, high_v = row["min_battery_v"], row["max_battery_v"]
         bus_v = next((v for v in (48, 24, 12) if low_v <= v < high_v), (low_v + high_v) / 2)
-        row.fill("bus_voltage_v", float(bus_v), "from the battery's range")
+        row.fill("bus_voltage_v", float(bus_v), "from the battery voltage range")
     if row.has("max_charge_a"):
         row.fill("charger_a", row["max_charge_a"], "= max_charge_a")
     if "rectifier" in row.values.get("name", "").lower():
@@ -176,9 +176,13 @@ def _pv_inverter(row: Draft) -> None:
 
 def _line_to_neutral(row: Draft) -> None:
     if row.values.get("phases") == 2 and 200 < row.values.get("ac_voltage_v", 0) < 260:
-        row.fill("ac_voltage_v", row.values.pop("ac_voltage_v") / 2, "read as between the legs")
+        row.fill(
+            "ac_voltage_v", row.values.pop("ac_voltage_v") / 2, "read as the voltage between the two legs"
+        )
     if row.values.get("phases") == 3 and 340 < row.values.get("ac_voltage_v", 0) < 500:
-        row.fill("ac_voltage_v", row.values.pop("ac_voltage_v") / 3**0.5, "read as between phases")
+        row.fill(
+            "ac_voltage_v", row.values.pop("ac_voltage_v") / 3**0.5, "read as the voltage between phases"
+        )
 
 
 def _generator(row: Draft) -> None:
@@ -190,7 +194,7 @@ def _generator(row: Draft) -> None:
     if not row.has("power_kw"):
         return
     if row["power_kw"] < LEAST_DIESEL_KW:
-        row.fill("fuel", "petrol", "= petrol, for so small a set")
+        row.fill("fuel", "petrol", "= petrol, because the generator is so small")
     fuel = row.values.get("fuel", "diesel")
     _generator_wear(row, fuel)
     starts_itself = fuel == "diesel" or (fuel == "propane" and row["power_kw"] >= LEAST_STANDBY_KW)
@@ -201,19 +205,27 @@ def _generator(row: Draft) -> None:
     ]
     if points and "no_load_l_per_h" in row.values:
         slope = max((litres - row["no_load_l_per_h"]) / kw for kw, litres in points)
-        row.fill("fuel_l_per_kwh", slope, "from a line through the fuel figures")
+        row.fill("fuel_l_per_kwh", slope, "from a straight line through the listed fuel consumption")
     if not all(1e-3 < figure < 1e6 for point in points for figure in point):
         return  # no line fits such figures, and the row is refused for lacking one
     if len(points) > 1:
         fitted_slope, intercept = linear_regression(*zip(*points, strict=True))
-        row.fill("no_load_l_per_h", max(intercept, 0.0), "from a line through the fuel figures")
-        row.fill("fuel_l_per_kwh", fitted_slope, "from a line through the fuel figures")
+        row.fill(
+            "no_load_l_per_h", max(intercept, 0.0), "from a straight line through the listed fuel consumption"
+        )
+        row.fill("fuel_l_per_kwh", fitted_slope, "from a straight line through the listed fuel consumption")
     elif points:
         scale = points[0][1] / (idle * row["power_kw"] + slope * points[0][0])
         row.fill(
-            "no_load_l_per_h", scale * idle * row["power_kw"], "from a usual line through the fuel figure"
+            "no_load_l_per_h",
+            scale * idle * row["power_kw"],
+            "from a typical fuel curve, scaled to the one listed fuel consumption",
         )
-        row.fill("fuel_l_per_kwh", scale * slope, "from a usual line through the fuel figure")
+        row.fill(
+            "fuel_l_per_kwh",
+            scale * slope,
+            "from a typical fuel curve, scaled to the one listed fuel consumption",
+        )
     row.fill("no_load_l_per_h", idle * row["power_kw"], f"= {idle} × power_kw for {fuel}")
     row.fill("fuel_l_per_kwh", slope, f"= {slope} for {fuel}")
 
@@ -222,13 +234,15 @@ def _generator_wear(row: Draft, fuel: str) -> None:
     share, life_hours = _WEAR[fuel]
     row.fill("life_hours", life_hours, f"= {life_hours} for {fuel}")
     if row.values.get("price", 0) > 0 and not row.has("upkeep_per_year"):  # which would count it twice
-        how = f"= {share:.0%} of the price in 1,000 hours for {fuel}"
+        how = f"= {share:.0%} of the price per 1,000 running hours for {fuel}"
         row.fill("service_per_hour", share * row["price"] / 1000, how)
 
 
 def _turbine(row: Draft) -> None:
     if row.has("power_curve"):
-        row.fill("power_kw", max(kw for kw, _ in row["power_curve"]), "= the top of its curve")
+        row.fill(
+            "power_kw", max(kw for kw, _ in row["power_curve"]), "= the highest point of the power curve"
+        )
 
 
 def _cable(row: Draft) -> None:
@@ -238,7 +252,7 @@ def _cable(row: Draft) -> None:
         row.values.setdefault("section_mm2", gauge_mm2(row["awg"]))
     if row.has("section_mm2") and 1.5 <= row["section_mm2"] <= 120:
         amps = usual_ampacity_a(row["section_mm2"], row.values.get("material", "copper"))
-        row.fill("ampacity_a", amps, "from the section, for PVC in conduit")
+        row.fill("ampacity_a", amps, "from the cross-section, for PVC cable in conduit")
 
 
 def usual_ampacity_a(section_mm2: float, material: str) -> float:

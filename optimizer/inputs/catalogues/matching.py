@@ -76,8 +76,10 @@ def match_columns(table: Table, kind: str, currency: str) -> tuple[dict[str, int
         if name not in chosen:
             chosen[name], sureness[name] = column, (rank, foreign)
         elif sureness[name] == (rank, foreign) and _disagree(table, column, chosen[name]):
-            problem = f"This and column {table.label(chosen[name])} both give {name}."
-            faults.append(Fault(table.where(None, column), problem, "Remove or rename one."))
+            problem = f"This column and column {table.label(chosen[name])} both give {name}."
+            faults.append(
+                Fault(table.where(None, column), problem, "Remove or rename one of the two columns.")
+            )
     return chosen, faults
 
 
@@ -97,4 +99,6 @@ def renaming(table: Table, kind: str, column: int, names: list[str]) -> str:
     near = get_close_matches(
         header.lower().partition(" (")[0], [name for name, offer in offers.items() if offer], 1, 0.75
     )
-    return f"If {quoted(header)} is {near[0]}, head it {quoted(str(offers[near[0]]))}." if near else ""
+    return (
+        f"If {quoted(header)} is {near[0]}, rename the column {quoted(str(offers[near[0]]))}." if near else ""
+    )

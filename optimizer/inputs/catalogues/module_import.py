@@ -73,7 +73,11 @@ def import_modules(
             else:
                 notes.append(f"Left out: {doubts[0].where}: {doubts[0].problem}")
     if faults or not modules:
-        raise InputError(*limits.capped(faults or [Fault("modules", "None of them can be used.")], "modules"))
+        raise InputError(
+            *limits.capped(
+                faults or [Fault("modules", "None of the matching modules can be used.")], "modules"
+            )
+        )
     return ProductTable("modules", tuple(modules.values()), tuple(notes))
 
 
@@ -95,7 +99,13 @@ def _cec_list() -> tuple[str, list[dict[str, str]]]:
     spec = find_spec("pvlib")
     lists = sorted(Path(spec.origin or "").parent.glob("data/sam-library-cec-modules-*.csv")) if spec else []
     if not lists:
-        raise InputError(Fault("CEC list", "The installed pvlib does not have it.", "Import a .PAN file."))
+        raise InputError(
+            Fault(
+                "CEC list",
+                "The installed version of pvlib does not include the CEC module list.",
+                "Import a .PAN file.",
+            )
+        )
     rows = list(csv.DictReader(read_text(lists[-1]).splitlines()))[2:]  # below two rows of units and codes
     return lists[-1].stem.removeprefix("sam-library-cec-modules-"), rows
 
@@ -112,10 +122,18 @@ def _cec_drafts(wanted: str) -> list[Draft]:
         if len(found) > 1:
             names = ", ".join(quoted(row["Name"]) for row in found[:8])
             problem = f"{len(found):,} modules in the CEC list match, such as {names}."
-            raise InputError(Fault(quoted(wanted), problem, "Give one in full, or a pattern with * for all."))
+            raise InputError(
+                Fault(
+                    quoted(wanted),
+                    problem,
+                    "Give one module's full name, or use a pattern with * to import every match.",
+                )
+            )
     if not found:
         remedy = did_you_mean(wanted[:100], (row["Name"] for row in rows)) or "Try a part of the name."
-        raise InputError(Fault(quoted(wanted), f"It is no file, nor in the CEC list of {date}.", remedy))
+        raise InputError(
+            Fault(quoted(wanted), f"This is neither a file nor a module in the CEC list of {date}.", remedy)
+        )
     return [_cec_draft(row, date) for row in found]
 
 
@@ -162,7 +180,9 @@ def _read_pan(path: Path) -> dict[str, Any]:
         try:
             return dict(read_panond(copy, encoding="utf-8")["PVObject_"])
         except (IndexError, KeyError, TypeError, ValueError):
-            raise InputError(Fault(path.name, "Its lines are not indented as PVsyst does.", remedy)) from None
+            raise InputError(
+                Fault(path.name, "The file's lines are not indented as PVsyst writes them.", remedy)
+            ) from None
 
 
 def _figure(name: str, section: Mapping[str, Any], label: str) -> float:

@@ -9,7 +9,7 @@ from pvopt.inputs.tables.units import parse_unit
 _UNIT = r"(?!at\b)[a-z]+(?:/[a-z]+)?"
 _POINT = rf"(\d+(?:[.,]\d+)?(?:e-\d+)?) *((?!at\d){_UNIT})? *(?:@|at) *(\d+(?:\.\d+)?) *({_UNIT})?"
 _KW = {"w": 0.001, "kw": 1.0, "mw": 1000.0}
-_REMEDY = 'Write kW at each wind in m/s, as "0@2 0.1@3 0.4@4", or give other units, as "100 W @ 7 mph".'
+_REMEDY = 'Write each point as kW@m/s, as in "0@2 0.1@3 0.4@4", or state other units, as in "100 W @ 7 mph".'
 
 
 def parse_curve(cell: str, stated: Iterable[str] = ()) -> tuple[tuple[float, float], ...]:

@@ -76,7 +76,7 @@ def read_products(
         path, known=lambda cell: any(is_known(each, cell) for each in kinds), sheet=sheet, usual_sheet=kind
     )
     if len(table) > limits.MAX_PRODUCTS:
-        problem = f"It has {len(table):,} rows; the limit is {limits.MAX_PRODUCTS:,} products."
+        problem = f"The table has {len(table):,} rows; the limit is {limits.MAX_PRODUCTS:,} products."
         raise InputError(Fault(table.name, problem, "Keep the products that you can buy."))
     return _Reader(table, kind or detect_kind(table, path), currency).read()
 
@@ -141,7 +141,7 @@ class _Reader:
     def _check_columns(self) -> None:
         for name in lacking(self.kind, self.columns):
             offers = (renaming(self.table, self.kind, column, [name]) for column in self._unused())
-            remedy = next(filter(None, offers), f"Add one, headed {name}{self._in_unit(name)}.")
+            remedy = next(filter(None, offers), f"Add a column headed {name}{self._in_unit(name)}.")
             self.faults.append(
                 Fault(self.table.name, f"There is no column for {name} of {self.kind}.", remedy)
             )
@@ -150,7 +150,12 @@ class _Reader:
             if _SCALED_PRICE.search(header.replace("_", " ")):
                 where = self.table.where(None, self.columns["price"])
                 self.faults.append(
-                    Fault(where, "The prices are scaled or for a lot.", "Give the whole price of one unit.")
+                    Fault(
+                        where,
+                        "The header suggests that the prices are scaled (such as in "
+                        "thousands) or are for a lot (such as a pallet).",
+                        "Give the whole price of one unit.",
+                    )
                 )
         self.faults += filter(None, map(self._unit_fault, self.columns))
         if self.faults:
@@ -167,8 +172,8 @@ class _Reader:
         if scales_of(self.kind, name) and has_unknown_unit(header):
             return Fault(
                 where,
-                "Its unit is not known.",
-                f"Convert the figures, and head it {name}{self._in_unit(name)}.",
+                "The unit in this column's header is not known.",
+                f"Convert the figures, and name the column {name}{self._in_unit(name)}.",
             )
         if not name.endswith("_per_k") or table.unit(column) not in ("", "k"):
             return None
@@ -180,7 +185,12 @@ class _Reader:
             name, ""
         )
         remedy = f'Put the datasheet\'s unit in the header: "{header} (%/K)"{others}.'
-        return Fault(where, f"Figures such as {large[0]:g} are too large for a share of 1 a kelvin.", remedy)
+        return Fault(
+            where,
+            f"Figures such as {large[0]:g} are too large for a temperature coefficient with no unit, which "
+            "is read as a fraction per kelvin.",
+            remedy,
+        )
 
     def _refuse(self, index: int, name: str | None, problem: str, remedy: str) -> None:
         column = self.columns.get(name or "")
@@ -231,7 +241,10 @@ class _Reader:
                 self.row_faults[index].append(found.faults[index])
             elif name == "price" and value == 0:
                 self._refuse(
-                    index, name, "The price is 0.", f'Give the price, or write "{FREE}" if it is meant.'
+                    index,
+                    name,
+                    "The price is 0.",
+                    f'Give the price, or write "{FREE}" if the product really costs nothing.',
                 )
             if math.isnan(value):
                 continue
@@ -291,7 +304,10 @@ class _Reader:
         header = self.table.header[self.columns[name]]
         if name == "bus_voltage_v" and value in _MAINS_V and not re.search("(?i)bus|bat|dc", header):
             self._refuse(
-                index, name, f"{value:g} V looks like the AC side.", f"Name the battery's column {name}."
+                index,
+                name,
+                f"{value:g} V looks like the AC voltage, not the battery voltage.",
+                f"Name the column of battery voltages {name}.",
             )
         scale = scales.get(unit, Scale())
         self.rows[index].values[name] = value if scale.factor == 1 else float(f"{value * scale.factor:.12g}")
@@ -339,7 +355,7 @@ class _Reader:
             name = self.rows[index].values.get("name", "")
             if name and first.setdefault(name.casefold(), index) != index:
                 problem = f"{quoted(name)} is a duplicate of row {self.table.rows[first[name.casefold()]]}."
-                self._refuse(index, "name", problem, "Remove or rename one.")
+                self._refuse(index, "name", problem, "Remove or rename one of the two products.")
 
     def _row_currency(self, index: int) -> str:
         marks = self.marks[index]
@@ -354,7 +370,7 @@ class _Reader:
         code = agreed_currency(sorted(marks), self.currency)
         if code is None:
             problem = f"The row names more than one currency: {' and '.join(sorted(marks))}."
-            self._refuse(index, "price", problem, "Keep to one.")
+            self._refuse(index, "price", problem, "Use one currency in each row.")
         elif marks and all(len(CURRENCY_SYMBOLS.get(mark, ())) > 1 for mark in marks):
             self.assumed[f"{min(marks)} read as {code}"].append(index)
         return code or self.currency
@@ -397,8 +413,13 @@ class _Reader:
             and "fuel" not in row.values
             and _UNUSED_FUEL.search(row.values.get("name", ""))
         ):
-            remedy = "Remove the row, or give its fuel as propane with its figures for that."
-            self._refuse(index, "name", "Natural gas is not among the fuels.", remedy)
+            remedy = (
+                "Remove the row. If the generator can also run on propane, set "
+                "its fuel to propane and give its figures for propane."
+            )
+            self._refuse(
+                index, "name", "Generators that run on natural gas or biogas are not supported.", remedy
+            )
         return product
 
     def _notes(self, headings: list[int], no_battery: list[int]) -> list[str]:
@@ -417,7 +438,9 @@ class _Reader:
                     f"{table.name}: left out as {what}: {row_list([table.rows[i] for i in indices])}."
                 )
         if unchecked := [name for name in self._absent() if name in _UNCHECKED]:
-            notes.append(f"{table.name}: not given, and so not checked: {', '.join(unchecked)}.")
+            notes.append(
+                f"{table.name}: these ratings are not given, and so not checked: {', '.join(unchecked)}."
+            )
         for column in self._unused()[:20]:
             offer = renaming(table, self.kind, column, self._absent())
             notes.append(f"{table.name}: column {quoted(table.header[column])} is not used. {offer}".strip())

@@ -47,23 +47,35 @@ def doubts(kind: str, product: Product) -> Iterator[str]:
         named = re.findall(rf"(?i)(?<![\d.,a-z])(\d+(?:\.\d+)?) ?{unit}(?![a-z])", product.name)
         value = getattr(product, name, None)
         if value and named and not any(1 / FAR < float(each) * factor / value < FAR for each in named):
-            yield f"{name} is {value:g}, which does not fit the name."
+            yield f"{name} is {value:g}, which does not match the figure in the product's name."
     if lot := _LOT.search(product.name):
-        yield f'price is taken for one, though the name says "{lot[0]}".'
+        yield f'price is assumed to be for one unit, though the name says "{lot[0]}".'
     if isinstance(product, Cable):
         usual_a = usual_ampacity_a(product.section_mm2, product.material)
         if not AMPACITY_RANGE[0] < product.ampacity_a / usual_a < AMPACITY_RANGE[1]:
-            yield f"ampacity_a is {product.ampacity_a:g}, where that section carries about {usual_a:.0f} A."
+            yield (
+                f"ampacity_a is {product.ampacity_a:g}, but a cable of that "
+                f"cross-section usually carries about {usual_a:.0f} A."
+            )
     if isinstance(product, Turbine):
         top_kw, at_m_s = max(product.power_curve, key=lambda point: (point[0], -point[1]))
         if top_kw > MOST_KW_M2 * product.hub_height_m**2:
-            yield f'power_curve reaches {top_kw:g} kW, too much for its tower. If it is in W, head it "(W)".'
+            yield (
+                f"power_curve reaches {top_kw:g} kW, too much for its tower. "
+                'If the figures are in W, add "(W)" to the column\'s header.'
+            )
         if at_m_s > LATEST_TOP_M_S:
-            yield f"power_curve peaks only at {at_m_s:g} m/s. If that is mph or km/h, say so in the header."
+            yield (
+                f"power_curve does not peak until {at_m_s:g} m/s. "
+                "If the speeds are in mph or km/h, put that unit in the column's header."
+            )
     if isinstance(product, Generator):
         l_per_kwh = product.fuel_l_per_kwh + product.no_load_l_per_h / product.power_kw
         if l_per_kwh * _KWH_PER_L[product.fuel] * _BEST_EFFICIENCY < 1:
-            yield f"fuel_l_per_kwh gives {l_per_kwh:.2g} L/kWh at full load, too little. Is it gallons?"
+            yield (
+                f"fuel_l_per_kwh gives {l_per_kwh:.2g} L/kWh at full load, which is less than any engine "
+                "burns. Are the figures in gallons?"
+            )
 
 
 def price_doubts(product: Product, usd_each: float | None) -> Iterator[str]:
@@ -73,5 +85,8 @@ def price_doubts(product: Product, usd_each: float | None) -> Iterator[str]:
         size, unit, low, high = _PRICES[type(product)]
         each = product.price / getattr(product, size)
         if not low < each * usd_each < high:
-            hint = f" Is it the price of a {unit}?" * (each * usd_each < high)
-            yield f"price comes to {each:.3g} {product.currency} a {unit}, far from the market's.{hint}"
+            hint = f" Is it a price per {unit}?" * (each * usd_each < high)
+            yield (
+                f"price comes to {each:.3g} {product.currency} per {unit}, "
+                f"which is far from the market's usual prices.{hint}"
+            )

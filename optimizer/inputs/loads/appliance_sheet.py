@@ -45,7 +45,10 @@ _UNITS |= dict.fromkeys(("day_hours", "night_hours"), _UNITS["hours"])
 _SPANS = ("windows", "from", "to")  # of which a sheet may have several
 _YES = ("yes", "y", "true", "x", "1", "10")  # as `key` gives 1.0
 _NO = ("no", "n", "false", "0", "00")
-_ASIDE, _ONE_EACH = "left out as a heading or total", "with no column of quantities, one is counted"
+_ASIDE, _ONE_EACH = (
+    "left out as a heading or total",
+    "the sheet has no quantity column, so a quantity of 1 is assumed",
+)
 _FROM_ENERGY = "the hours were worked out from the energy"
 _HOW_OFTEN = re.compile(r"week|month|twice|\d ?(x|times)\b|\b(sat|sun)(urday|day)?\b")
 _HALVES = {"day_hours": "06:00-18:00", "night_hours": "18:00-06:00"}
@@ -60,7 +63,11 @@ def appliance_faults(appliance: Appliance, where: str) -> list[Fault]:
         return [Fault(where, clean_text(str(error)), 'Write it as "18:00-23:00".')]
     if appliance.hours is None and not appliance.windows and appliance.duty == 1:
         return [
-            Fault(where, "It has neither hours nor windows.", "Give its hours a day: 24 if it is always on.")
+            Fault(
+                where,
+                "This appliance has neither hours of use nor time windows.",
+                "Give its hours a day: 24 if it is always on.",
+            )
         ]
     if appliance.hours is not None and appliance.hours > allowed_h + 1e-9:
         problem = f"{appliance.hours:g} hours do not fit in windows of {allowed_h:g} hours."
@@ -73,7 +80,7 @@ def read_appliances(table: Table, unit: str | None = None) -> list[Appliance]:
     sheet = _opened(table, unit)
     found = [each for index in range(len(table)) for each in sheet.row(index)]
     if sheet.faults or not found:
-        empty = Fault(table.name, "It lists no appliances.", "Add a row for each.")
+        empty = Fault(table.name, "The file lists no appliances.", "Add a row for each appliance.")
         raise InputError(*limits.capped(sheet.faults or [empty], table.name))
     _add_remarks(sheet)
     return found
@@ -94,7 +101,11 @@ def read_rows(table: Table) -> list[Appliance | dict[str, str]]:
 def _opened(table: Table, unit: str | None) -> "_Sheet":
     if len(table) > limits.MAX_APPLIANCES:
         raise InputError(
-            Fault(table.name, f"The limit is {limits.MAX_APPLIANCES:,} appliances.", "Use quantities.")
+            Fault(
+                table.name,
+                f"The limit is {limits.MAX_APPLIANCES:,} appliances.",
+                "List identical appliances once, with a quantity.",
+            )
         )
     sheet = _Sheet(table, appliance_columns(table), unit)
     sheet.check_columns()
@@ -109,7 +120,9 @@ def _add_remarks(sheet: "_Sheet") -> None:
     used = {*sheet.columns.values(), *(at for at, name in sheet.meant.items() if name in _SPANS)}
     used |= sheet.products_of_others()
     used |= {0} if table.holds_numbers(0) and counts_rows(table.columns[0]) else set()
-    remedy = 'If one counts the appliances, head it "Quantity".' * ("quantity" not in sheet.columns)
+    remedy = 'If one of these columns counts the appliances, rename it "Quantity".' * (
+        "quantity" not in sheet.columns
+    )
     table.warnings.extend(table.unused_numbers(used, remedy))
     words = [h for at, h in enumerate(table.header) if h and at not in used and not table.holds_numbers(at)]
     if words:
@@ -148,10 +161,17 @@ class _Sheet:
         table = self.table
         if "watts" not in self.columns:
             self.faults.append(
-                Fault(table.name, "There is no column of power.", 'Head one "Power (W)" or "Power (kW)".')
+                Fault(
+                    table.name,
+                    "There is no column of power.",
+                    'Add a column headed "Power (W)" or "Power (kW)".',
+                )
             )
         if not TIMING & set(self.columns):
-            remedy = 'Head one "Hours a day" or "Minutes a day". If the rows are readings, set load.column.'
+            remedy = (
+                'Add a column headed "Hours a day" or "Minutes a day". '
+                "If the rows are meter readings, set load.column instead."
+            )
             self.faults.append(Fault(table.name, "There is no column of hours a day.", remedy))
         self.meant = meanings(table)
         if not ("hours" in self.columns and is_per_use(table.header[self.columns["hours"]])):
@@ -159,15 +179,22 @@ class _Sheet:
         elif "uses" not in self.columns:
             remedy = 'Add a column headed "Uses a day" or "Uses a week".'
             self.faults.append(
-                Fault(table.where(None, self.columns["hours"]), "This is the time of one use.", remedy)
+                Fault(
+                    table.where(None, self.columns["hours"]),
+                    "This column gives the length of one use, but no column says "
+                    "how often the appliance is used.",
+                    remedy,
+                )
             )
         for at, name in self.meant.items():
             if (
                 name in ("watts", "hours", "quantity")
                 and table.columns[at] != table.columns[self.columns[name]]
             ):
-                problem = f"This and column {table.label(self.columns[name])} both look like {name}."
-                self.faults.append(Fault(table.where(None, at), problem, "Remove or rename one."))
+                problem = f"This column and column {table.label(self.columns[name])} both look like {name}."
+                self.faults.append(
+                    Fault(table.where(None, at), problem, "Remove or rename one of the two columns.")
+                )
         if self.faults:
             raise InputError(*self.faults)
         self.marks = {name: table.decimal_mark(at) for name, at in self.columns.items() if name in _UNITS}
@@ -253,7 +280,7 @@ class _Sheet:
             return self._per_day(index, parse_clock(cell)[0] / 3600)
         if span := _RANGE.fullmatch(cell) if not is_number(cell) else None:
             text = span[2]
-            self._assume(index, "a range counts at its upper end")
+            self._assume(index, "a range was given, and its upper end is used")
         try:
             value, unit = parse_number(text, self.marks[name])
         except AmbiguousNumber:
@@ -289,7 +316,7 @@ class _Sheet:
         if days > 1 and (in_use := self._days_a_week(index)):
             return hours / days * 7 / in_use
         if days > 1:
-            self._assume(index, f"with no days of use, the hours are spread over {days:.0f} days")
+            self._assume(index, f"no days of use are given, so the hours are spread over {days:.0f} days")
         return hours / days
 
     def _scaled(self, index: int, name: str, value: float, unit: str) -> float:
@@ -319,20 +346,29 @@ class _Sheet:
             return self._refuse(index, name, problem, f"Give {name} in {next(iter(_UNITS[name]))}.")
         if unit in ("hp", "va", "kva"):
             self._assume(
-                index, "a horsepower was taken as 746 W drawn" if unit == "hp" else "a VA was taken as a W"
+                index,
+                "each horsepower is assumed to draw 746 W"
+                if unit == "hp"
+                else "VA was read as W, which assumes a power factor of 1",
             )
         return value * _UNITS[name].get(unit, 1)
 
     def _fields(self, index: int, values: dict[str, float]) -> dict[str, Any]:
         if "watts" in values and is_total_watts(self.table.header[self.columns["watts"]]):
             values["watts"] /= values.get("quantity") or 1
-            self._assume(index, "the power is that of the whole quantity")
+            self._assume(
+                index,
+                "the power was read as the total for the whole quantity, not as the power of each appliance",
+            )
         fields: dict[str, Any] = {name: values[name] for name in Appliance.model_fields if name in values}
         fields["name"] = clean_text(self._cell(index, "name")) or f"Row {self.table.rows[index]}"
         fields["windows"] = self._windows(index)
         if "quantity" not in values:
             self._assume(
-                index, "with no quantity, one is counted" if "quantity" in self.columns else _ONE_EACH
+                index,
+                "the quantity is empty, so a quantity of 1 is assumed"
+                if "quantity" in self.columns
+                else _ONE_EACH,
             )
         if values.get("surge", 0) > 12 and values.get("watts"):  # starting watts, not a factor
             fields["surge"] = values["surge"] / values["watts"]
@@ -359,9 +395,16 @@ class _Sheet:
         fields["hours"] = hours = values["energy"] / running_w
         self._assume(index, _FROM_ENERGY)
         if count > 1 and energy_days(self.table.header[self.columns["energy"]]) > 1:  # a label's is for one
-            self._assume(index, "the energy was taken as that of the whole quantity, and not of each")
+            self._assume(
+                index,
+                "the energy was read as the total for the whole quantity, not "
+                "as the energy of each appliance",
+            )
         if hours > 24:
-            problem = f"At {running_w:g} W, this energy takes {hours:.3g} hours a day."
+            problem = (
+                f"At {running_w:g} W, the appliance would have to run "
+                f"{hours:.3g} hours a day to use this energy."
+            )
             self._refuse(index, "energy", problem, "Check the power, and the unit of the energy.")
 
     def _read_uses(self, index: int, uses: float, fields: dict[str, Any]) -> None:
@@ -371,7 +414,7 @@ class _Sheet:
         fields["hours"] *= a_week / days
         if days < 7 and not self._cell(index, "days"):
             fields["days"] = days_together(int(days))
-            self._assume(index, "the uses fall on days together, up to Sunday")
+            self._assume(index, "the uses are assumed to fall on consecutive days, ending on Sunday")
 
     def _days_a_week(self, index: int) -> float:
         """0 where the cell does not say."""
@@ -392,7 +435,7 @@ class _Sheet:
     def _read_days(self, index: int, fields: dict[str, Any]) -> None:
         cell, count = self._cell(index, "days"), self._days_a_week(index)
         if not 0 < count <= 7:
-            remedy = 'Give 1 to 7, or name them: "Sat, Sun" or "Mon-Fri".'
+            remedy = 'Give 1 to 7, or name the days: "Sat, Sun" or "Mon-Fri".'
             self._refuse(index, "days", f"{quoted(cell)} is not a number of days in a week.", remedy)
         elif not cell[0].isdigit():
             fields["days"] = parse_days(cell)
@@ -400,7 +443,11 @@ class _Sheet:
             fields["days"] = days_together(math.ceil(count))
             fields["duty"] = fields.get("duty", 1) * count / math.ceil(count)
             if count <= 6:
-                self._assume(index, "the days of use fall together, up to Sunday; or name them")
+                self._assume(
+                    index,
+                    "the days of use are assumed to be consecutive, ending on Sunday. "
+                    'To choose other days, name them, as in "Mon-Fri"',
+                )
 
     def _read_months(self, index: int, cell: str, fields: dict[str, Any]) -> None:
         try:
@@ -421,7 +468,7 @@ class _Sheet:
             fields["dc"] = text in _YES
         else:
             self._assume(
-                index, "a supply that is not given as AC or DC was taken to be that of the whole load"
+                index, "the supply is not given as AC or DC, so the appliance follows load.dc (AC by default)"
             )
 
     def _read_essential(self, index: int, fields: dict[str, Any]) -> None:
@@ -431,7 +478,9 @@ class _Sheet:
         marks = {_is_essential(cell, negated) for cell in self.table.columns[column] if not is_missing(cell)}
         if not (cell := self._cell(index, "essential")):
             fields["essential"] = marks != {True}
-            self._assume(index, f"it is not marked, and was taken as {'not ' * (marks == {True})}essential")
+            self._assume(
+                index, f"the appliance is not marked, and was taken as {'not ' * (marks == {True})}essential"
+            )
         elif (essential := _is_essential(cell, negated)) is None:
             self._refuse(index, "essential", f"{quoted(cell)} is neither yes nor no.", "Write yes or no.")
         else:

@@ -47,8 +47,17 @@ def holds_readings(series: Table, sheet: Table) -> bool:
     columns = {name: sheet.columns[at] for name, at in appliance_columns(sheet).items()}
     timed = any(columns.get(name) not in (None, series.columns[clock]) for name in ("hours", "quantity"))
     if timed and len(set(columns.get("name", ()))) > 0.8 * len(sheet):
-        problem = f"It may list appliances, or readings at the times in column {series.label(clock)}."
-        raise InputError(Fault(series.name, problem, "Give it as load.appliance_file, or set load.column."))
+        problem = (
+            "The file may be a list of appliances, or meter readings "
+            f"at the times in column {series.label(clock)}."
+        )
+        raise InputError(
+            Fault(
+                series.name,
+                problem,
+                "For appliances, give the file as load.appliance_file. For readings, set load.column.",
+            )
+        )
     return True
 
 

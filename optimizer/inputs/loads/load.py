@@ -66,12 +66,19 @@ def _essential_part(whole: Load, settings: LoadSettings) -> Load:
     hourly_kw = whole.hourly_kw * part.hourly * share
     if not hourly_kw.any() or (whole.appliances and not kept):
         raise InputError(
-            Fault("load", "No appliance is essential, so there is nothing to design for.", "Mark one.")
+            Fault(
+                "load",
+                "No appliance is essential, so there is nothing to design for.",
+                "Mark at least one appliance as essential.",
+            )
         )
     if any(_is_dc(each, settings) for each in whole.appliances if not each.essential) or (
         share < 1 and whole.dc.peak
     ):
-        problem = "Only AC loads can be non-essential, since their board is fed by the grid or the inverter."
+        problem = (
+            "Only AC loads can be non-essential, because non-essential loads have their own board, which is "
+            "fed by the grid or the inverter."
+        )
         raise InputError(Fault("load", problem, "Keep the DC loads essential."))
     peak_kw = max(whole.peak_kw * part.peak * share, float(hourly_kw[0].max()))
     surge_kw = peak_kw + part.start * (whole.surge_kw - whole.peak_kw)
@@ -97,7 +104,11 @@ def _settings_faults(settings: LoadSettings) -> list[Fault]:
         remedy = "Give file, daily_kwh, monthly_kwh, customers or appliances."
         faults.append(Fault("load", "No load is given.", remedy))
     elif figures and len(figures + lists) > 1:
-        faults.append(Fault("load", f"{' and '.join(figures + lists)} each describe the load.", "Keep one."))
+        faults.append(
+            Fault(
+                "load", f"{' and '.join(figures + lists)} each describe the load.", "Keep only one of them."
+            )
+        )
     if settings.column == ():
         faults.append(Fault("load.column", "The list is empty.", "Name the columns to sum, or remove it."))
     idle = () if settings.file else _SERIES_KEYS + (() if settings.appliance_file else _TABLE_KEYS)
@@ -106,7 +117,11 @@ def _settings_faults(settings: LoadSettings) -> list[Fault]:
     if len(settings.appliances) > limits.MAX_APPLIANCES:
         return [
             *faults,
-            Fault("load.appliances", f"The limit is {limits.MAX_APPLIANCES:,}.", "Use quantities."),
+            Fault(
+                "load.appliances",
+                f"The limit is {limits.MAX_APPLIANCES:,} appliances.",
+                "List identical appliances once, with a quantity.",
+            ),
         ]
     for number, each in enumerate(settings.appliances, 1):
         faults += appliance_faults(each, f"load.appliances, entry {number} ({quoted(each.name)})")
@@ -118,7 +133,9 @@ def _shape_faults(shape: str | tuple[float, ...] | None) -> list[Fault]:
         remedy = did_you_mean(shape, SHAPES) or f"Use {', '.join(SHAPES)}, or 24 numbers."
         return [Fault("load.shape", f"{quoted(shape)} is not a named shape.", remedy)]
     if isinstance(shape, tuple) and (len(shape) != 24 or not any(shape)):
-        problem = f"It has {len(shape)} values." if len(shape) != 24 else "Its values are all 0."
+        problem = (
+            f"The shape has {len(shape)} values." if len(shape) != 24 else "The shape's values are all 0."
+        )
         return [Fault("load.shape", problem, "Give 24 weights, one for each hour from midnight.")]
     return []
 
@@ -138,7 +155,11 @@ def _one_house(settings: LoadSettings, folder: Path, utc_offset_h: float | None)
             sheets.append(table)
         elif sheets or settings.appliances:
             raise InputError(
-                Fault("load", "A file of readings and appliances each describe the load.", "Keep one.")
+                Fault(
+                    "load",
+                    "Both a file of readings and a list of appliances describe the load.",
+                    "Keep only one of them.",
+                )
             )
         else:
             return replace(read_meter(table, settings, utc_offset_h), **whole)
@@ -169,7 +190,10 @@ def _from_energy(settings: LoadSettings) -> Load:
     shape, notes = given or DEFAULT_SHAPE, shape_notes(given)
     hourly_kw = shaped_year(daily_kwh + customers_kwh, shape)
     if settings.peak_kw is None:
-        notes.append("The peak is the highest hour's mean. Set peak_kw if more runs at once.")
+        notes.append(
+            "The peak load is assumed to be the highest hourly mean. "
+            "Set peak_kw if the load is higher for short periods."
+        )
     sources = [f"{sum(settings.customers):,g} customers"] if settings.customers else []
     sources += ["daily energy"] * bool(settings.daily_kwh) + ["monthly energy"] * bool(settings.monthly_kwh)
     form = f"{' and '.join(sources)}, {shape if isinstance(shape, str) else 'own'} shape"
@@ -189,8 +213,8 @@ def _from_appliances(settings: LoadSettings, sheets: list[Table]) -> Load:
         warnings += table.warnings[: limits.MAX_FAULTS]
     if unplaced := [each for each in listed if not each.windows and 0 < maths.daily_hours(each) < 24]:
         notes.append(
-            f"Without windows, the hours of {_names(unplaced)} are centred on {maths.EVENING_HOUR}:00, "
-            "and the peak allows for them at any time. Give windows for daytime use."
+            f"Without windows, the hours of {_names(unplaced)} are centred on {maths.EVENING_HOUR}:00, and "
+            "the peak load assumes that these appliances may run at any time. Give windows for daytime use."
         )
     if endless := [each for each in listed if not each.windows and each.hours is None]:
         notes.append(f"With a duty factor but no hours or windows, {_names(endless)} can run all day.")
@@ -218,11 +242,15 @@ def _with_stated_peaks(load: Load, settings: LoadSettings) -> Load:
     surge_kw = settings.surge_kw or peak_kw + (load.surge_kw - load.peak_kw)
     faults = []
     if peak_kw < highest_kw * (1 - 1e-9):
-        problem = f"{peak_kw:g} kW is under the highest hour's mean, {highest_kw:.4g} kW."
-        faults.append(Fault("load.peak_kw", problem, "Raise it, or flatten the load."))
+        problem = f"{peak_kw:g} kW is below the load's highest hourly mean, {highest_kw:.4g} kW."
+        faults.append(Fault("load.peak_kw", problem, "Raise the peak, or spread the load over more hours."))
     if surge_kw < peak_kw * (1 - 1e-9):
         faults.append(
-            Fault("load.surge_kw", f"{surge_kw:g} kW is under the peak, {peak_kw:.4g} kW.", "Raise it.")
+            Fault(
+                "load.surge_kw",
+                f"{surge_kw:g} kW is below the peak load, {peak_kw:.4g} kW.",
+                "Raise the surge to at least the peak load.",
+            )
         )
     if faults:
         raise InputError(*faults)
@@ -233,15 +261,21 @@ def _multiplier_notes(settings: LoadSettings) -> list[str]:
     if settings.multiplier <= 1:
         return []
     share = (
-        "in full (set coincidence for less)"
+        "in full (set load.coincidence below 1 if they do not)"
         if settings.coincidence == 1
         else f"to {settings.coincidence:.0%}"
     )
-    return [f"The load is × {settings.multiplier:g}. Peaks coincide {share}; one motor starts at a time."]
+    return [
+        f"The load is multiplied by {settings.multiplier:g}. "
+        f"The individual peaks are assumed to coincide {share}, and only one motor starts at a time."
+    ]
 
 
 def _doubts(load: Load) -> tuple[str, ...]:
     daily_kwh = float(load.hourly_kw[0].mean() * 24)
     if _USUAL_DAILY_KWH[0] <= daily_kwh <= _USUAL_DAILY_KWH[1]:
         return ()
-    return (f"{daily_kwh:,.2f} kWh a day is unusual off the grid. Check that W and kW are not mixed up.",)
+    return (
+        f"{daily_kwh:,.2f} kWh a day is an unusual load for an off-grid system. "
+        "Check that W and kW are not mixed up.",
+    )

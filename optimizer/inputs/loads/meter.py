@@ -30,7 +30,11 @@ def read_meter(table: Table, settings: LoadSettings, utc_offset_h: float | None 
     table = with_period_ends(_months_down(table))
     if len(table) < 2:
         raise InputError(
-            Fault(table.name, f"It holds {len(table)} rows of readings.", "At least a day is needed.")
+            Fault(
+                table.name,
+                f"The file holds only {len(table)} rows of readings.",
+                "Give at least one day of readings.",
+            )
         )
     given = settings.column
     wanted = given if isinstance(given, tuple) else () if given is None else (given,)
@@ -100,7 +104,8 @@ class _Meter:
             raise choice.several_columns(table, columns)
         if asked and total is not None:
             table.warnings.append(
-                f"{table.where(None, total)} looks like the others' total, which counts them twice."
+                f"{table.where(None, total)} looks like the total of the other columns in load.column, so "
+                "the load may be counted twice."
             )
         return self._totals(columns, periods) if periods else self._down_the_rows(columns)
 
@@ -135,8 +140,8 @@ class _Meter:
             return []
         if len(columns) >= 7 and all(re.fullmatch(r"(day|d)?\d{0,3}", stem) for stem in stems):
             self.table.warnings.append(
-                f"{self.table.name}: each column was taken as a day. If they are parts of one day's load, "
-                "list them in load.column."
+                f"{self.table.name}: each column was taken as a day. "
+                "If the columns are parts of one day's load, list them in load.column."
             )
             return columns
         try:
@@ -155,24 +160,35 @@ class _Meter:
     def _project_years(self, columns: list[int]) -> Load:
         name = self.table.name
         if len(columns) > limits.MAX_LOAD_YEARS:
-            problem = f"It has {len(columns)} years; the limit is {limits.MAX_LOAD_YEARS}."
+            problem = f"The file has columns for {len(columns)} years; the limit is {limits.MAX_LOAD_YEARS}."
             raise InputError(
-                Fault(name, problem, "Keep fewer. If they are parts of one load, list them in load.column.")
+                Fault(
+                    name,
+                    problem,
+                    "Keep fewer years. If the columns are parts of one load, list them in load.column.",
+                )
             )
         if self.settings.growth_rate:
-            problem = f"{name} has a column for each year, which holds the growth already."
+            problem = f"{name} has a column for each year, so the load's growth is already included."
             raise InputError(
-                Fault("load.growth_rate", problem, "Remove it, or choose one year with load.column.")
+                Fault(
+                    "load.growth_rate",
+                    problem,
+                    "Remove load.growth_rate, or choose one year with load.column.",
+                )
             )
         clock = self._clock(columns)
         kw, unit = self._power(columns, clock)
-        text = f"{name}: each column is a project year, and the last goes on."
+        text = (
+            f"{name}: each column was read as one project year, and the last "
+            "column is repeated for any later years."
+        )
         if (
             len(split_header(self.table.header[columns[0]])[0]) < 4
             and self.table.header[columns[0]][0].isdigit()
         ):
             self.table.warnings.append(
-                f"{text} If they are parts of one load, set {choice.sum_key(self.table, columns)}."
+                f"{text} If the columns are parts of one load, set {choice.sum_key(self.table, columns)}."
             )
         else:
             self.table.notes.append(text)
@@ -203,7 +219,8 @@ class _Meter:
             where = self.table.where(int(np.isnan(kw).any(axis=0).argmax()))
             raise InputError(Fault(where, "A reading is missing.", "Each month needs all 24 hours."))
         self.table.notes.append(
-            f"{self.table.name}: each month's day, from midnight and January on, is repeated."
+            f"{self.table.name} was read as one typical day for each month, starting at midnight and in "
+            "January. That day is repeated through its month."
         )
         days = (kw if across else kw.sum(axis=0)).reshape(12, 24)
         return self._load(
@@ -221,7 +238,8 @@ class _Meter:
         kw, unit = self._power(columns, periods)
         if unit in ("W", "kW", "MW"):
             self.table.warnings.append(
-                f"{self.table.name}: each figure in {unit} was taken as the mean of its days, not their peak."
+                f"{self.table.name}: each figure in {unit} was taken as the mean power over "
+                "its period, not as the peak."
             )
         mean_kw, hours = self._summed(kw), (np.asarray(periods.lasts_s) // HOUR_S).astype(np.int64)
         if self.settings.cumulative:
@@ -246,14 +264,19 @@ class _Meter:
     ) -> Load:
         table = self.table
         if self.settings.shape is not None and not shaped:
-            problem = f"A shape applies only to daily or monthly energy, and {table.name} has the hours."
+            problem = (
+                f"A shape applies only to daily or monthly energy, and {table.name} already "
+                "gives the load hour by hour."
+            )
             raise InputError(Fault("load.shape", problem, "Remove it."))
         free = choice.free_columns(table, self.timing)
         parts = choice.parts_among(table, [at for at in free if choice.stated_unit(table, at)])
         summable = (
             len(used) < len(parts) and set(used) < set(parts) and choice.total_among(table, parts) is None
         )
-        remedy = f"If they are more parts of the load, set {choice.sum_key(table, parts)}." * summable
+        remedy = (
+            f"If these columns are also parts of the load, set {choice.sum_key(table, parts)}." * summable
+        )
         table.warnings.extend(
             table.unused_numbers([*set(range(len(table.columns))) - set(free), *used], remedy)
         )
@@ -291,7 +314,8 @@ class _Meter:
         if partly.any() and (~empty).sum(axis=0).max() > 1:
             where = self.table.where(int(partly.argmax()))
             self.table.warnings.append(
-                f"{where}: a part with no reading counts as 0, in {partly.sum():,} rows in all."
+                f"{where}: one of the summed columns has no reading, which counts as 0. "
+                f"This happens in {partly.sum():,} rows in all."
             )
         return np.where(empty.all(axis=0), np.nan, np.nansum(kw, axis=0))
 
@@ -314,7 +338,12 @@ class _Meter:
             raise InputError(*limits.capped(faults, self.table.name))
         if self.settings.cumulative and units[0] in choice.POWER_KW:
             raise InputError(
-                Fault("load.cumulative", "A running total is energy, not power.", "Check the unit.")
+                Fault(
+                    "load.cumulative",
+                    "A running total must be in a unit of energy such as kWh, but "
+                    "the readings are in a unit of power.",
+                    "Check the unit.",
+                )
             )
         per_hour = HOUR_S / (clock.step_s if clock.lasts_s is None else clock.lasts_s)
         daily = [clock.step_s > DAY_S and _DAILY.search(key(self.table.header[at])) for at in columns]
@@ -334,9 +363,15 @@ class _Meter:
             ahead = np.diff(values[order], append=np.nan)
             ahead[:-1][np.diff(clock.start_s[order]) > clock.step_s] = np.nan
             values[order] = ahead
-            problem, remedy = "is followed by a fall in the running total.", "Remove the meter's reset."
+            problem, remedy = (
+                "is followed by a fall in the running total.",
+                "If the meter was reset, correct the later readings so that the total keeps rising.",
+            )
         elif self.settings.cumulative is None and _only_rises(values[order]):
-            remedy = "If it is a meter's running total, set load.cumulative = true; if not, false."
+            remedy = (
+                "If the column is a meter's running total, set load.cumulative = true. "
+                "If not, set load.cumulative = false."
+            )
             raise InputError(Fault(table.where(None, column), "The readings never fall.", remedy))
         faults = [
             Fault(table.where(index, column), f"{quoted(table.columns[column][index])} {problem}", remedy)

@@ -93,7 +93,11 @@ def _step(table: Table, seconds: Ints, settings: LoadSettings) -> int:
     sizes, counts = np.unique(gaps, return_counts=True)
     if not len(sizes):
         raise InputError(
-            Fault(table.name, "All readings have one time.", "Give each its date and time of day.")
+            Fault(
+                table.name,
+                "All the readings have the same time stamp.",
+                "Give each reading its date and time of day.",
+            )
         )
     minutes = int(sizes[counts.argmax()])
     if not minutes or (minutes > 60 and 1440 % minutes):
@@ -102,7 +106,8 @@ def _step(table: Table, seconds: Ints, settings: LoadSettings) -> int:
         raise InputError(Fault(table.name, problem, remedy))
     if settings.step_minutes not in (None, minutes):
         problem = (
-            f"It is {settings.step_minutes:g}, but the times in {table.name} are {minutes} minutes apart."
+            f"The step is set to {settings.step_minutes:g} minutes, but "
+            f"the times in {table.name} are {minutes} minutes apart."
         )
         raise InputError(Fault("load.step_minutes", problem, "Remove it."))
     return 60 * minutes
@@ -115,7 +120,8 @@ def _places(table: Table, step_minutes: float | None) -> Ints:
     whole = [count % per_day == 0 for count in (len(table), int(spread[-1]) + 1)]
     if not any(whole) and step_minutes:
         table.warnings.append(
-            f"{table.name}: the readings make no whole days. A lost row shifts all that follow."
+            f"{table.name}: the readings do not add up to whole days. "
+            "Check for a missing row, which would shift all later readings."
         )
     return spread if whole == [False, True] else np.arange(len(table))
 
@@ -132,14 +138,14 @@ def _step_from_count(table: Table, count: int) -> int:
     fits = steps_that_fit(count)
     spans = [f"{days} day{'s' * (days > 1)} of {step}-minute steps" for step, days in fits]
     if len(fits) != 1:
-        what = f"may be {' or '.join(spans)}" if fits else "make no whole day, week, month or year"
+        what = f"may be {' or '.join(spans)}" if fits else "do not add up to a whole day, week, month or year"
         problem = f"There are no time stamps, and {count:,} readings from row {table.rows[0]} on {what}."
         raise InputError(
             Fault(table.name, problem, "Check that no row is missing, and set load.step_minutes.")
         )
     (table.notes if count in (8760, 8784) else table.warnings).append(
-        f"{table.name} has no time stamps: its {count:,} readings were taken as {spans[0]}, "
-        "from midnight on 1 January. Set step_minutes if the step is another."
+        f"{table.name} has no time stamps: its {count:,} readings were taken as {spans[0]}, from midnight "
+        "on 1 January. Set step_minutes if the time step is different."
     )
     return fits[0][0]
 
@@ -150,7 +156,8 @@ def _lead(table: Table, seconds: Ints, step_s: int, label: str | None) -> Ints:
         label = "end"
     if label == "end":
         table.notes.append(
-            f'{table.name}: each time marks the end of its step; label = "start" says otherwise.'
+            f"{table.name}: each time stamp was read as the end of its step. "
+            'If a load file\'s stamps mark the start, set load.label = "start".'
         )
     # Snapping to the usual phase absorbs a logger's jitter.
     minutes = (seconds + 30) // 60 * 60
@@ -158,7 +165,8 @@ def _lead(table: Table, seconds: Ints, step_s: int, label: str | None) -> Ints:
     snapped = (seconds - phase + step_s // 2) // step_s * step_s + phase
     if label is None and 2 * phase == step_s and HOUR_S % step_s == 0:
         table.notes.append(
-            f'{table.name}: each time marks the middle of its step; label = "start" says otherwise.'
+            f"{table.name}: each time stamp was read as the middle of its step. "
+            'If a load file\'s stamps mark the start, set load.label = "start".'
         )
         return seconds - snapped + phase
     return seconds - snapped + step_s * (label == "end")
@@ -181,7 +189,10 @@ def zone_shift(table: Table, stamps: Stamps, utc: bool | None, target_h: float |
     if target_h is None:
         target_h = float(offsets_h.min())  # standard time, where summer time is among them
         if not offsets_h.any():
-            table.warnings.append(f"{table.name} is in UTC, taken as local time. Set site.utc_offset_h.")
+            table.warnings.append(
+                f"{table.name} is in UTC, but the site's time zone is not known, so the times were taken as "
+                "local time. Set site.utc_offset_h."
+            )
     if (offsets_h != target_h).any():
         table.notes.append(f"{table.name}: times were moved to UTC{target_h:+g}.")
     return np.rint((target_h - offsets_h) * HOUR_S).astype(np.int64)

@@ -143,12 +143,16 @@ def sum_key(table: Table, columns: list[int]) -> str:
 
 def several_columns(table: Table, columns: list[int]) -> InputError:
     names = first_few([quoted(table.label(at)) for at in columns], 12)
-    remedy = "Set load.column to the one that is the whole load, or to a list of the parts that add up to it."
+    remedy = (
+        "Set load.column to the column that holds the whole load, or to a list "
+        "of the columns that add up to it."
+    )
     if parts := parts_among(table, columns):
-        others = " Add any other column that is a part." * (parts != summable_among(table, columns))
+        others = " Add any other part of the load to that list." * (parts != summable_among(table, columns))
         remedy = (
-            f"To sum those that look like its parts, such as tariffs, phases or circuits, under [load] set "
-            f"{sum_key(table, parts)}.{others} If one is the whole load, set load.column to that one."
+            "To sum the columns that look like parts of the load, such as tariffs, "
+            f"phases or circuits, under [load] set {sum_key(table, parts)}.{others} If "
+            "one column is the whole load, set load.column to that column."
         )
     return InputError(Fault(table.name, f"The load may be any of the columns {names}.", remedy))
 
@@ -178,8 +182,9 @@ def unit_of(table: Table, column: int, given: str | None, hourly: bool) -> str:
     where = table.where(None, column)
     if _is_electrical(stated) and (given is None or _plainly_not_power(table.header[column], stated, given)):
         remedy = (
-            'Choose another with load.column. If the letter is a phase, head it "Power" and set load.unit. '
-            'For kVA, load.unit = "kW" takes a power factor of 1.'
+            "Choose another column with load.column. If the letter in the header "
+            'names a phase, rename the column "Power" and set load.unit. For kVA, '
+            'set load.unit = "kW", which assumes a power factor of 1.'
         )
         raise InputError(Fault(where, f"This column is in {stated}, not in power or energy.", remedy))
     if given is None:
@@ -256,7 +261,7 @@ def _is_counter(table: Table, column: int) -> bool:
 def _asked_for(table: Table, wanted: Wanted, free: list[int]) -> list[int]:
     columns = [_named(table, each, free) for each in wanted]
     if len(set(columns)) < len(columns):
-        raise InputError(Fault("load.column", "It names a column twice.", "Name each once."))
+        raise InputError(Fault("load.column", "The list names a column twice.", "Name each column once."))
     return columns
 
 
@@ -274,7 +279,9 @@ def _named(table: Table, wanted: str | int, free: list[int]) -> int:
     found = headed(table, wanted)
     if len(found) > 1:
         problem = f"{table.name} has several columns named {quoted(str(wanted))}."
-        raise InputError(Fault("load.column", problem, "Give the whole header, or a position from 1."))
+        raise InputError(
+            Fault("load.column", problem, "Give the whole header, or the column's position, counting from 1.")
+        )
     column = next(iter(found), None)
     if column is None and str(wanted).isdecimal() and 1 <= int(str(wanted)[:9]) <= len(table.columns):
         column = int(wanted) - 1

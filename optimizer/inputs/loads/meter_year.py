@@ -23,7 +23,7 @@ def year_of(table: Table, kw: Floats, clock: Clock, rows: Ints) -> tuple[Floats,
     else:
         seconds, kw, rows = shifted[kept], kw[kept], rows[kept]
         if not kept.all():
-            table.notes.append(f"{table.name}: 29 February was left out; other dates stay put.")
+            table.notes.append(f"{table.name}: 29 February was left out. The other dates are not shifted.")
     steady = _on_a_grid(table, seconds, kw, rows, clock.step_s)
     hours_kw, first_hour = series.hourly_means(steady, int(seconds[0]), clock.step_s)
     _remark(table, len(steady) * clock.step_s / DAY_S, kw, rows)
@@ -49,11 +49,11 @@ def _check_repeats(table: Table, seconds: Ints, kw: Floats, rows: Ints, step_s: 
         return
     autumn = np.add.outer(series.repeated_hours(seconds, step_s), np.arange(0, HOUR_S, step_s))
     clashes = again[(np.abs(kw[again] - kw[again + 1]) > 0) & ~np.isin(seconds[again], autumn)]
-    remedy = "Keep one meter's readings, at one step."
+    remedy = "Keep the readings of one meter only, at a single time step."
     faults = [
         Fault(
             table.where(later),
-            f"Row {table.rows[first]} has this time too, with another reading.",
+            f"Row {table.rows[first]} has the same time but a different reading.",
             remedy,
         )
         for first, later in dict.fromkeys(
@@ -63,7 +63,8 @@ def _check_repeats(table: Table, seconds: Ints, kw: Floats, rows: Ints, step_s: 
     if faults:
         raise InputError(*limits.capped(faults, table.name))
     (table.warnings if len(again) > len(seconds) / 100 else table.notes).append(
-        f"{table.name}: {len(again):,} repeated times were counted once, at their mean."
+        f"{table.name}: {len(again):,} repeated times were each "
+        "counted once, using the mean of their readings."
     )
 
 
@@ -73,7 +74,9 @@ def _on_a_grid(table: Table, seconds: Ints, kw: Floats, rows: Ints, step_s: int)
     count, present = int(slots[-1]) + 1, slots[read][np.diff(slots[read], prepend=-1) > 0]
     if count * step_s < DAY_S:
         raise _fault(
-            table, f"It covers only {count * step_s / HOUR_S:.3g} hours.", "At least a day is needed."
+            table,
+            f"The file covers only {count * step_s / HOUR_S:.3g} hours.",
+            "Give at least one day of readings.",
         )
     gaps = np.diff(present, prepend=-1, append=count) - 1
     missing = count - len(present)
@@ -84,8 +87,9 @@ def _on_a_grid(table: Table, seconds: Ints, kw: Floats, rows: Ints, step_s: int)
             f"{gaps.max() * step_s / HOUR_S:,.4g} hours, starts here."
         )
         remedy = (
-            f"Up to {MAX_MISSING_SHARE:.0%}, and {MAX_GAP_DAYS} days on end, can be filled. "
-            "Fill it in, or keep a stretch without it."
+            f"Gaps can be filled only if they make up at most {MAX_MISSING_SHARE:.0%} "
+            f"of the readings and none is longer than {MAX_GAP_DAYS} days. Fill in "
+            "the missing readings, or keep only a period without long gaps."
         )
         raise _fault(table, problem, remedy, int(rows[np.searchsorted(slots, before)]))
     steady = np.bincount(slots[read], kw[read], count) / np.bincount(slots[read], minlength=count)
@@ -101,14 +105,18 @@ def _remark(table: Table, days: float, kw: Floats, rows: Ints) -> None:
     if days > 366:
         table.notes.append(f"{name}: {days / 365:.1f} years were averaged, date by date, into one.")
     elif 365 - MAX_GAP_DAYS <= days < HOURS / 24:
-        table.notes.append(f"{name} covers {days:.4g} days; the rest of the year gets its mean day.")
+        table.notes.append(
+            f"{name} covers {days:.4g} days; the rest of the year is filled with the file's average day."
+        )
     elif days < 365:
         table.warnings.append(
             f"{name} covers {days:.4g} of 365 days, repeated to fill the year. Other seasons may differ."
         )
     if len(kw) >= 2000 and np.nanmax(kw) > 10 * np.nanquantile(kw, 0.999) > 0:
         where = table.where(int(rows[np.nanargmax(kw)]))
-        table.warnings.append(f"{where}: {np.nanmax(kw):,.4g} kW is far above the rest, and sets the peak.")
+        table.warnings.append(
+            f"{where}: {np.nanmax(kw):,.4g} kW is far above the other readings, and sets the peak."
+        )
 
 
 def _fault(table: Table, problem: str, remedy: str, index: int | None = None) -> InputError:

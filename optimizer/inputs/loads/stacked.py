@@ -54,10 +54,11 @@ def refuse_interleaved(table: Table, timing: tuple[int, ...]) -> None:
             changes, names = sum(a != b for a, b in pairwise(cells)), set(cells)
             if 1 < len(names) <= len(cells) / 12 and changes > len(cells) / 4:
                 problem = (
-                    f"The rows go by turns among {first_few(sorted(map(quoted, names)))}, at different times."
+                    f"The rows alternate between {first_few(sorted(map(quoted, names)))}, at different times."
                 )
                 remedy = (
-                    "Round the times so that the parts share them. If it is all one load, remove the column."
+                    "Round the times so that all parts of the load share the same time stamps. "
+                    "If the rows are all one load, remove this column."
                 )
                 raise InputError(Fault(table.where(None, at), problem, remedy))
 
@@ -112,7 +113,11 @@ def _side_by_side(
         indices.setdefault(label, {})[slot] = index
     if len(firsts) * len(indices) * len(values) > limits.MAX_CELLS:
         raise InputError(
-            Fault(table.name, "Its parts have too few times in common.", "Keep one meter's readings.")
+            Fault(
+                table.name,
+                "The meters or circuits in this file have too few time stamps in common.",
+                "Keep one meter's readings.",
+            )
         )
     header = [table.header[at] for at in timing]
     columns = [[table.columns[at][index] for index in firsts.values()] for at in timing]
@@ -130,10 +135,13 @@ def _side_by_side(
 
 
 def _which_parts(table: Table, by: int, names: list[str], own: choice.Wanted) -> InputError:
-    problem = f"This column divides rows of the same times among {first_few([*map(quoted, names)], 12)}."
+    problem = (
+        "The file has several rows for each time, and this column labels them "
+        f"{first_few([*map(quoted, names)], 12)}."
+    )
     remedy = (
-        "If they are parts of the load, sum them: under [load], set "
-        f"column = {json.dumps([*own, *names], ensure_ascii=False)}. Leave out any that is not. "
-        'If they are different days, head the column "Day".'
+        "If these are parts of the load, sum them: under [load], set column = "
+        f"{json.dumps([*own, *names], ensure_ascii=False)}. Leave out any that is not part of the load. If "
+        'they are different days, rename the column "Day".'
     )
     return InputError(Fault(table.where(None, by), problem, remedy))

@@ -73,8 +73,8 @@ def read_periods(table: Table, stamps: Stamps | None, settings: LoadSettings) ->
         return None
     if not 1 <= days.min() <= days.max() <= LONGEST_BILL_DAYS:
         odd = int(np.argmax((days < 1) | (days > LONGEST_BILL_DAYS)))
-        remedy = f"Check its dates: a row may cover 1 to {LONGEST_BILL_DAYS} days."
-        raise InputError(Fault(table.where(odd), f"It covers {days[odd]:,} days.", remedy))
+        remedy = f"Check the dates: a row may cover 1 to {LONGEST_BILL_DAYS} days."
+        raise InputError(Fault(table.where(odd), f"This row covers {days[odd]:,} days.", remedy))
     return Clock(first * DAY_S, int(days.max()) * DAY_S, dated=False, lasts_s=days.astype(np.float64) * DAY_S)
 
 
@@ -156,7 +156,8 @@ def _between_dates(table: Table, dates: Ints, stamps: Stamps, settings: LoadSett
     if label is None and usual > 1 and not firsts:
         label = "end"
         table.warnings.append(
-            f'{table.name}: each date was taken as the last of its bill; label = "start" says otherwise.'
+            f"{table.name}: each date was taken as the last day of its billing period. "
+            'If the dates are first days, set load.label = "start".'
         )
     days = np.empty_like(dates)
     days[order] = np.append(usual, gaps) if label == "end" else np.append(gaps, usual)

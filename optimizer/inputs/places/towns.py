@@ -19,8 +19,9 @@ TOWNS_FILE, COUNTRIES_FILE = "towns.tsv.xz", "countries.tsv"
 MOST_CANDIDATES = 12
 AMERICAN_SUPPLY = ("US", "CA", "MX", "PR", "VI", "GU", "BZ", "CR", "GT", "HN", "NI", "PA", "SV", "DO", "BS")
 ALTITUDE_DOUBT = (
-    "The altitude is the mean of a map's cell, 9 km wide. In mountains it can be over 700 m out, "
-    "and the estimated temperatures over 4 K. Check it there, and give site.altitude_m."
+    "The altitude is the mean of a map cell 9 km wide. In mountains it can be "
+    "wrong by over 700 m, and the estimated temperatures by over 4 °C. If the "
+    "site is in mountains, check its altitude and give site.altitude_m."
 )
 # Letters that Unicode does not split into a plain letter and an accent, and marks that people leave out.
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "ħ": "h", "þ": "th", "ð": "d"})
@@ -78,7 +79,7 @@ def find_town(text: str, where: str = "site.place") -> Town:
         raise InputError(Fault(where, problem, f"Write one of these: {_listing(found)}."))
     near = search_towns(text)
     remedy = f"Did you mean one of these: {_listing(near)}? If not, name" if near else "Name"
-    remedy += " the nearest town of 1,000 people or more. The site's own coordinates can be given beside it."
+    remedy += " the nearest town of 1,000 people or more. You can give the site's own coordinates as well."
     raise InputError(Fault(where, f'No place named "{text[:80]}" is known.', remedy))
 
 
@@ -93,7 +94,7 @@ def search_towns(text: str) -> list[Town]:
 def _listing(towns: list[Town]) -> str:
     listed = "; ".join(f'"{town.label}" ({town.description})' for town in towns[:MOST_CANDIDATES])
     more = len(towns) - MOST_CANDIDATES
-    return listed + f"; and {more} smaller ones, which a country or a region will find" * (more > 0)
+    return listed + f"; and {more} smaller places (add the country or region to find them)" * (more > 0)
 
 
 def _matching(text: str, whole: bool) -> list[Town]:

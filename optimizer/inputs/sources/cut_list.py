@@ -46,8 +46,8 @@ def read_cuts(table: Table, given: GridSettings, utc_offset_h: float | None) -> 
     if not len(table) or (columns := _find_columns(table)) is None:
         return None
     if all(_only_dates(table, at) and ":" not in table.columns[at][0] for at in columns.start):
-        remedy = "Give each its time of day, as in 2024-01-31 18:00."
-        raise InputError(Fault(table.name, "Its cuts start on dates with no times of day.", remedy))
+        remedy = "Give each power cut its time of day, as in 2024-01-31 18:00."
+        raise InputError(Fault(table.name, "The power cuts have start dates but no times of day.", remedy))
     stamps = _stamps(table, columns.start, given)
     starts = stamps.times.astype(np.int64)
     ends = _ends(table, columns, stamps, given)
@@ -62,7 +62,7 @@ def read_cuts(table: Table, given: GridSettings, utc_offset_h: float | None) -> 
     watched = np.array([first_s + shift_s[starts.argmin()]]), np.array([last_s + shift_s[ends.argmax()]])
     off = _cut_rows(table, given, columns)[rows]
     _check_overlaps(table, starts[off], ends[off])
-    table.notes.append(f"{table.name} was read as a list of cuts, with the grid on between them.")
+    table.notes.append(f"{table.name} was read as a list of power cuts, with the grid on between them.")
     return outages_of(table.name, ((starts + shift_s)[off], (ends + shift_s)[off]), watched, stamps.dated)
 
 
@@ -116,8 +116,8 @@ def _find_columns(table: Table) -> _Columns | None:
         else:
             return None
     if len({*start, *end} & set(timed)) > 2:
-        problem = "Several columns may be the start or the end of a cut."
-        raise InputError(Fault(table.name, problem, "Keep one start and one end."))
+        problem = "Several columns may be the start or the end of a power cut."
+        raise InputError(Fault(table.name, problem, "Keep one start column and one end column."))
     if not set(start) & set(timed):
         start += [at for at in timed if at not in end][:1]
     if all(_only_clocks(table, at) for at in start):
@@ -178,7 +178,9 @@ def _ends(table: Table, columns: _Columns, stamps: Stamps, given: GridSettings) 
         return np.asarray(starts + (ends - starts) % DAY_S + DAY_S * whole_day)
     if (early := ends < starts).any():
         where = table.where(int(early.argmax()), columns.end[0])
-        raise InputError(Fault(where, "The cut ends before it starts.", "Correct its date or its time."))
+        raise InputError(
+            Fault(where, "The power cut ends before it starts.", "Correct its date or its time.")
+        )
     return ends
 
 
@@ -189,11 +191,17 @@ def _days(table: Table) -> tuple[Ints, Ints, tuple[int, int] | None]:
         at for at, header in enumerate(table.header) if re.search(r"day|^date|^tag|^jour|^dia", key(header))
     )
     if (at := next((at for at in headed if not _only_clocks(table, at)), None)) is None:
-        table.notes.append(f"{table.name} names no days, so all its cuts come every day.")
+        table.notes.append(
+            f"{table.name} names no days, so every power cut in it is assumed to happen every day."
+        )
         return rows, np.zeros_like(rows), None
     if table.find("month") is not None:
         raise InputError(
-            Fault(table.name, "Its months and days make no dates.", "Give each cut a date, as in 2024-01-31.")
+            Fault(
+                table.name,
+                "The month and day columns cannot be read as dates.",
+                "Give each power cut a date, as in 2024-01-31.",
+            )
         )
     pairs = []
     for row, cell in enumerate(table.columns[at]):
@@ -201,7 +209,9 @@ def _days(table: Table) -> tuple[Ints, Ints, tuple[int, int] | None]:
             days = [int(cell) - 1] if re.fullmatch(r"\d{1,4}", cell) else [*map(WEEK.index, parse_days(cell))]
         except ValueError as error:
             raise InputError(
-                Fault(table.where(row, at), str(error), "Or give a date, or count the days from 1.")
+                Fault(
+                    table.where(row, at), str(error), "You can also give a date, or number the days from 1."
+                )
             ) from None
         pairs += [(row, day) for day in days]
     rows, numbers = np.array(pairs).T
@@ -222,12 +232,12 @@ def _cut_rows(table: Table, given: GridSettings, columns: _Columns) -> Mask:
     off = np.ones(len(table), bool) if state is None else read_states(table, state) == 0
     if not off.any() or any(_SUPPLY.match(key(table.header[at])) for at in columns.start):
         remedy = 'List the times when the grid was off, under "Start" and "End".'
-        raise InputError(Fault(table.name, "Its rows seem to be times of supply, and not cuts.", remedy))
+        raise InputError(Fault(table.name, "The rows seem to be times of supply, not power cuts.", remedy))
     for at, header in enumerate(table.header):
         if _PLACE.search(key(header)) and len(places := sorted(set(table.columns[at]) - {""})) > 1:
             table.warnings.append(
-                f"{table.where(None, at)}: the cuts of {first_few([*map(quoted, places)])} were all counted. "
-                "Keep only the rows for your own supply."
+                f"{table.where(None, at)}: the power cuts of {first_few([*map(quoted, places)])} were all "
+                "counted. Keep only the rows for your own supply."
             )
     return off
 
@@ -236,7 +246,12 @@ def _check_overlaps(table: Table, starts: Ints, ends: Ints) -> None:
     starts, ends = np.unique([starts, ends], axis=1)
     overlaps = int((starts[1:] < np.maximum.accumulate(ends)[:-1]).sum())
     if overlaps > max(len(starts) / 2, 2):
-        remedy = 'Keep the cuts of one supply at one stage. In a log of on and off, head that column "Grid".'
-        raise InputError(Fault(table.name, "Most of its cuts overlap one another.", remedy))
+        remedy = (
+            "Keep only the power cuts for one supply and one load-shedding stage. "
+            'If the file is a log of on and off states, name the column of states "Grid".'
+        )
+        raise InputError(Fault(table.name, "Most of the power cuts overlap one another.", remedy))
     if overlaps:
-        table.warnings.append(f"{table.name}: cuts that overlap were joined, {overlaps:,} times in all.")
+        table.warnings.append(
+            f"{table.name}: power cuts that overlap were joined, {overlaps:,} times in all."
+        )

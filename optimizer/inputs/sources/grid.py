@@ -22,7 +22,7 @@ def grid_shares(table: Table, given: GridSettings, utc_offset_h: float | None) -
 
 def _remark(table: Table, outages: Outages, year_h: float, longest_h: float) -> None:
     days, read_h = int(outages.known.sum()) / DAY_MINUTES, 24 - outages.mean_day.sum() / 60
-    cut = f"its longest cut lasts {longest_h:.4g} hours" if longest_h else "it is never cut"
+    cut = f"the longest power cut lasts {longest_h:.4g} hours" if longest_h else "there are no power cuts"
     table.notes.append(
         f"{table.name} covers {days:,.5g} day{'s' * (days != 1)}{outages.dates}. The grid is on for "
         f"{read_h:.4g} hours a day, and {cut}."
@@ -33,9 +33,13 @@ def _remark(table: Table, outages: Outages, year_h: float, longest_h: float) -> 
             "Other seasons may differ."
         )
     elif days > 366:
-        table.notes.append(f"{table.name}: one year was made from its days, with the longest cut among them.")
+        table.notes.append(
+            f"{table.name} covers more than a year, so one year was made from a selection of its days, "
+            "including the longest power cut."
+        )
     if abs(year_h - read_h) > CLOSE_H:
         table.warnings.append(
-            f"{table.name} has the grid on for {read_h:.4g} hours a day. No one year keeps both that and its "
-            f"longest cut, so the design is for {year_h:.4g} hours a day."
+            f"{table.name} has the grid on for {read_h:.4g} hours a day. A single "
+            "year could not be made with both that average and the file's longest "
+            f"power cut, so the design is for {year_h:.4g} hours a day."
         )

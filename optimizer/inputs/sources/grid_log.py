@@ -60,14 +60,16 @@ def read_log(table: Table, given: GridSettings, utc_offset_h: float | None) -> O
 
 def read_states(table: Table, column: int) -> Floats:
     if _OPPOSITE.search(key(table.header[column])):
-        remedy = 'Write 1 for on and 0 for off, and head the column "Grid".'
-        raise InputError(Fault(table.where(None, column), "Its header suggests that 1 is an outage.", remedy))
+        remedy = 'Write 1 for on and 0 for off, and name the column "Grid".'
+        raise InputError(
+            Fault(table.where(None, column), "This column's header suggests that 1 is an outage.", remedy)
+        )
     states = states_in(table.columns[column])
     if (odd := states < 0).any() or np.isnan(states).all():
         problem = f"{quoted(table.columns[column][odd.argmax()])} is neither on nor off."
         remedy = (
-            'Write 1 or 0, or list the cuts under "Start" and "End". '
-            "For odds of supply, give their sum as grid.hours_per_day."
+            'Write 1 or 0, or list the power cuts under "Start" and "End". If the figures are hourly '
+            "probabilities of supply, give their sum over a day as grid.hours_per_day."
         )
         raise InputError(Fault(table.where(int(odd.argmax()), column), problem, remedy))
     return states
@@ -95,7 +97,7 @@ def _from_changes(table: Table, seconds: Ints, states: Floats) -> Outages:
     edges = np.concatenate([[seconds[0] // DAY_S * DAY_S], seconds, [-(-seconds[-1] // DAY_S) * DAY_S]])
     states = np.concatenate([[1 if states[0] == 0 else np.nan], states[:-1], [states[-1] or np.nan]])
     table.notes.append(
-        f"{table.name}: its rows come at uneven times, so each state holds until the next row."
+        f"{table.name}: the rows come at uneven times, so each state is assumed to hold until the next row."
     )
     return _outages(table, edges[:-1], edges[1:], states, dated=True)
 
@@ -116,8 +118,8 @@ def _from_steps(table: Table, clock: Clock, states: Floats) -> Outages:
 
 def _gaps_remark(table: Table, missing_s: int) -> str:
     return (
-        f"{table.name} has no readings for {missing_s / HOUR_S:,.4g} hours, which are taken to be like the "
-        "rest. If the logger stops in a cut, write 0 for those times."
+        f"{table.name} has no readings for {missing_s / HOUR_S:,.4g} hours, which are assumed to be like "
+        "the rest of the log. If the logger stops during a power cut, write 0 for those times."
     )
 
 
@@ -134,6 +136,6 @@ def _hourly(table: Table, states: Floats) -> int | None:
         return None
     table.warnings.append(
         f"{table.name} has no time stamps: its {len(states):,} readings were taken as hours, from midnight "
-        "on 1 January. Set grid.step_minutes if the step is another."
+        "on 1 January. Set grid.step_minutes if the time step is different."
     )
     return 60

@@ -47,7 +47,7 @@ def outages_of(name: str, cuts: Spans, watched: Spans, dated: bool) -> Outages:
     first_day = (int(watched[0].min()) + 30) // DAY_S
     days = max(-((30 - int(watched[1].max())) // DAY_S) - first_day, 1)
     if days > 366 * limits.MAX_LOAD_YEARS:
-        problem = f"It spans {days // DAYS} years; the limit is {limits.MAX_LOAD_YEARS}."
+        problem = f"The file spans {days // DAYS} years; the limit is {limits.MAX_LOAD_YEARS}."
         raise InputError(Fault(name, problem, "Look for a mistyped date."))
 
     def minutes(spans: Spans) -> Mask:
@@ -58,8 +58,8 @@ def outages_of(name: str, cuts: Spans, watched: Spans, dated: bool) -> Outages:
 
     known = minutes(watched)
     if not known.any(axis=0).all():
-        problem = f"It covers only {known.any(axis=0).sum() / 60:.3g} of a day's 24 hours."
-        raise InputError(Fault(name, problem, "At least a day is needed."))
+        problem = f"The file covers only {known.any(axis=0).sum() / 60:.3g} of a day's 24 hours."
+        raise InputError(Fault(name, problem, "Give a record of at least one whole day."))
     return Outages(minutes(cuts) & known, known, first_day, dated)
 
 

@@ -39,7 +39,7 @@ def read_wind(table: Table, given: WindSettings, utc_offset_h: float | None) -> 
     """A load's clock and calendar serve, but years are not averaged: that would hide the calms."""
     if len(table) == 12 and not any(":" in cells[0] for cells in table.columns):
         remedy = "Give twelve monthly means as wind.mean_speed_m_s, or a speed for each hour in the file."
-        raise InputError(Fault(table.name, "It holds only 12 rows.", remedy))
+        raise InputError(Fault(table.name, "The file holds only 12 rows.", remedy))
     stamps, free = stamps_and_columns(table, given)
     likely = [at for at in free if _HEADER.search(key(table.header[at]))]
     at_height = [at for at in likely if stated.height_in(table.header[at]) == given.height_m]
@@ -52,8 +52,9 @@ def read_wind(table: Table, given: WindSettings, utc_offset_h: float | None) -> 
     speeds = _speeds_m_s(table, column)[rows]
     if coarse := clock.step_s > LONGEST_STEADY_S:
         table.warnings.append(
-            f"{table.name} has one wind for each {clock.step_s / HOUR_S:g} hours. Each is taken as a mean, "
-            "and the hours within it are synthetic. Hourly speeds give a surer yield."
+            f"{table.name} has one wind speed for each {clock.step_s / HOUR_S:g} "
+            "hours. Each speed is taken as a mean, and the hours within that "
+            "period are synthetic. Hourly speeds give a more reliable yield."
         )
     if height_m := stated.height_m(table, column):
         table.notes.append(f"{table.name} gives the wind at {height_m:g} m above the ground.")
@@ -77,7 +78,7 @@ def _speeds_m_s(table: Table, column: int) -> Floats:
         table.warnings.append(f"{where}: {problem}")
     if (odd := (values < 0) | (values > MOST_M_S)).any():
         remedy = "Leave a missing value empty, and put the unit in the header."
-        problem = f"{values[odd][0]:g} m/s is no wind."
+        problem = f"{values[odd][0]:g} m/s is not a possible wind speed."
         raise InputError(Fault(table.where(int(odd.argmax()), column), problem, remedy))
     return values
 
@@ -92,7 +93,8 @@ def why_no_speeds(values: Floats) -> str:
         )
     if len(known) and known.mean() > MOST_MEAN_M_S:
         return (
-            f"A mean of {known.mean():.3g} is too much for m/s. It may be km/h, or a percentage of a rating."
+            f"A mean wind speed of {known.mean():.3g} is too high for m/s. "
+            "The figures may be in km/h, or percentages of a turbine's rating."
         )
     return ""
 

@@ -40,7 +40,7 @@ def admit(path: Path) -> None:
         read[path] = stamp(path)
     elif path.parent not in (Path(str(files("pvlib"))) / "data", Path(str(files("pvopt.catalogues")))):
         remedy = "Upload it, or copy it into that folder."
-        raise InputError(Fault(path.name, "It lies outside the folder that is served.", remedy))
+        raise InputError(Fault(path.name, "The file is outside the folder that pvopt is serving.", remedy))
 
 
 def stamp(path: Path) -> Stamp:

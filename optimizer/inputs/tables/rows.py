@@ -68,7 +68,7 @@ def _split(text: str, delimiter: str, name: str) -> Iterator[Row]:
                 yield number, cells
     except csv.Error:
         problem = "A cell is too long, or its opening quote is never closed."
-        raise InputError(Fault(f"{name}, row {number + 1}", problem, "Mend that row.")) from None
+        raise InputError(Fault(f"{name}, row {number + 1}", problem, "Correct that row.")) from None
 
 
 def _check_quotes(cells: list[str], delimiter: str, name: str, number: int) -> None:
@@ -79,8 +79,8 @@ def _check_quotes(cells: list[str], delimiter: str, name: str, number: int) -> N
         if (delimiter and sum(line.count(delimiter) for line in later) >= 4) or (
             swallowed and (not delimiter or delimiter in swallowed[0])
         ):
-            problem = "A quote opens here and takes in the rows below."
-            raise InputError(Fault(f"{name}, row {number}", problem, "Close or remove the quote."))
+            problem = "A quotation mark opens here, so the rows below are read as part of one cell."
+            raise InputError(Fault(f"{name}, row {number}", problem, "Close or remove the quotation mark."))
 
 
 def _find_delimiter(lines: list[str]) -> str:

@@ -119,7 +119,7 @@ class Table:
         faults, cells, unit = dict(found.faults), self.columns[column], self.unit(column)
         if set(found.units) - {"", unit}:
             for index in (index for index, other in enumerate(found.units) if other not in ("", unit)):
-                problem = f"{quoted(cells[index])} is in another unit than the rest of the column."
+                problem = f"{quoted(cells[index])} is in a different unit from the rest of the column."
                 faults[index] = Fault(self.where(index, column), problem, "Use one unit throughout.")
         if not allow_missing:
             for index in np.flatnonzero(np.isnan(found.values)).tolist():
@@ -240,8 +240,8 @@ def _marks_in(cells: list[str]) -> set[str]:
 def two_readings(cell: str) -> tuple[str, str]:
     low, high = sorted(parse_number(cell, mark)[0] for mark in ".,")
     remedy = (
-        f"Write {high:g} or {low:.4f}. "
-        'For weather set site.decimal, and for a load set load.decimal, to the decimal mark: "." or ",".'
+        f'Write {high:g} or {low:.4f}, whichever you mean. You can also state the decimal mark, "." or ",", '
+        "in site.decimal for a weather file or load.decimal for a load file."
     )
     return f"{quoted(cell)} may be {high:g} or {low:g}.", remedy
 

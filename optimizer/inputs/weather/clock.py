@@ -92,7 +92,9 @@ def _standard_time(series: Series, site: Site, remarks: Remarks) -> tuple[Ints, 
             return series.seconds - summer_s, zone
     steady = zones.without_clock_changes(series.seconds, series.step_s)
     if steady is not None:
-        remarks.notes.append(f"{series.name}: its stamps follow daylight saving, which was taken out.")
+        remarks.notes.append(
+            f"{series.name}: the time stamps follow daylight saving, and were moved to standard time."
+        )
     return series.seconds if steady is None else steady, zone
 
 
@@ -150,8 +152,9 @@ def _by_the_sun(
             remarks.notes if series.recording.zones_h or series.recording.local_stamps else remarks.warnings
         )
         said.append(
-            f"{series.name} does not fully state its clock. It was read as {best}, which fits the sun. "
-            "Set site.clock and site.label to settle it."
+            f"{series.name} does not fully state its clock. It was read as {best}, which fits the times of "
+            "sunrise and sunset. To be sure, set site.clock to the file's time zone, and site.label to the "
+            "part of each interval that the time stamps mark."
         )
         return best
     if abs(misfits_h[usual]) > BAD_FIT_H:
@@ -185,9 +188,9 @@ def _check_seasons(series: Series, seconds: Ints, longitude: float, remarks: Rem
     if first_h is None or second_h is None or abs(_wrapped(first_h - second_h)) < SEASONAL_JUMP_H:
         return
     remarks.warnings.append(
-        f"The sun in {series.name} moves by {abs(_wrapped(first_h - second_h)) * 60:.0f} minutes between "
-        "summer and winter. If its clock keeps daylight saving, name the zone in site.clock, "
-        'such as "Europe/Paris".'
+        f"The middle of the daylight in {series.name} moves by {abs(_wrapped(first_h - second_h)) * 60:.0f} "
+        "minutes between summer and winter. If the file's clock follows daylight saving, name the zone in "
+        'site.clock, such as "Europe/Paris".'
     )
 
 
@@ -200,5 +203,6 @@ def _disagreement(name: str, reading: Reading, misfit_h: float) -> str:
     return (
         f"The clock of {name} disagrees with the sun: read as {reading}, its daylight comes "
         f"{abs(misfit_h):.1f} h too {'late' if misfit_h > 0 else 'early'}, so yields will be wrong. "
-        f"site.clock = {fitting_h:g} would fit; else check site.label and the longitude's sign."
+        f"site.clock = {fitting_h:g} would fit the sun. If that is not the file's time zone, check "
+        "site.label and the longitude's sign."
     )

@@ -19,7 +19,10 @@ KWH_DAY_PER_W = 24 / 1000
 
 def coarse_weather(series: Series, site: Site, remarks: Remarks) -> Weather:
     if series.lead not in ("ghi", "poa"):
-        problem = "Daily and monthly values must be of global irradiance, on the level or in plane."
+        problem = (
+            "Daily and monthly values must be of global irradiance, either horizontal (GHI) "
+            "or in the plane of the array."
+        )
         raise InputError(Fault(series.name, problem, "Download GHI, or use hourly values."))
     place = find_place(series.recording, site, ("latitude",), remarks)
     site = site.model_copy(update=place._asdict())
@@ -30,7 +33,9 @@ def coarse_weather(series: Series, site: Site, remarks: Remarks) -> Weather:
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(Fault(series.name, str(error), "site.unit states the file's unit.")) from None
+        raise InputError(
+            Fault(series.name, str(error), "If the file's unit was misread, state it in site.unit.")
+        ) from None
     step = "monthly" if series.step_s == MONTH_S else "daily"
     return replace(weather, format=f"{series.recording.format}, {step} values")
 
@@ -62,7 +67,7 @@ def _from_months(series: Series, site: Site, zone_h: float, remarks: Remarks) ->
     if series.lead == "poa":
         plane = find_plane(series, site, site.latitude, remarks)
         if plane.kind != "fixed":
-            problem = "Daily and monthly values in plane can be used only for a fixed mount."
+            problem = "Daily and monthly values of in-plane irradiance can be used only for a fixed mount."
             raise InputError(Fault(series.name, problem, "Download GHI, or use hourly values."))
         update |= {"tilt_deg": plane.tilts_deg[0], "azimuth_deg": plane.azimuth_deg}
     if "temperature" in series.values and site.air_temperature_c is None:
@@ -80,7 +85,9 @@ def _monthly_means(series: Series, quantity: Quantity, site: Site, remarks: Rema
     if not counts.all():
         absent = ", ".join(MONTH_NAMES[at] for at in np.flatnonzero(counts == 0))
         where = series.recording.table.where(None, series.columns[quantity])
-        raise InputError(Fault(where, f"It has no value for {absent}.", "A design needs all twelve months."))
+        raise InputError(
+            Fault(where, f"This column has no value for {absent}.", "A design needs all twelve months.")
+        )
     if quantity == series.lead and counts.max() > 1:
         span = f" of {year[known].min()} to {year[known].max()}" if series.has_years else ""
         remarks.notes.append(f"{series.name}: the values{span} were averaged into twelve monthly means.")

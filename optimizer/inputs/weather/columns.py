@@ -80,10 +80,11 @@ def _sun_quantities(table: Table, present: set[Quantity], named: set[Quantity]) 
         raise InputError(
             Fault(
                 table.name,
-                f"It has no irradiance: no column of GHI, of DNI with DHI, of in-plane irradiance or of PV "
-                f"output is among {listed}.",
-                'Download it again with solar radiation, or name the column: site.columns = { ghi = "NAME" } '
-                "(or poa, pv; a position from 1 also serves).",
+                "The file has no irradiance: it needs a column of GHI, DNI with DHI, in-plane irradiance or "
+                f"PV output. Its columns include {listed}.",
+                'Download it again with solar radiation, or name the column: site.columns = { ghi = "NAME" '
+                "} (use poa or pv in place of ghi for in-plane irradiance or PV output). A column's "
+                "position, counting from 1, can stand in for its name.",
             )
         )
     return [each for each in HORIZONTAL if each in present] if enough[0] in HORIZONTAL else list(enough)
@@ -96,7 +97,7 @@ def _named_columns(table: Table, site: Site) -> dict[Quantity, Column]:
         if at is None:
             at = next((i for i, text in enumerate(table.header) if _bare(text) == key(str(name))), None)
         if at is None or not 0 <= at < len(table.header):
-            remedy = did_you_mean(str(name), table.header) or f"It has {len(table.header)} columns."
+            remedy = did_you_mean(str(name), table.header) or f"The file has {len(table.header)} columns."
             faults.append(Fault(f"site.columns.{quantity}", f'{table.name} has no column "{name}".', remedy))
         else:
             named[quantity] = Column(at, stated_unit(table, at, quantity))
@@ -151,4 +152,4 @@ def _unit_places(header: str) -> Iterator[str]:
 def _rivals(table: Table, quantity: Quantity, found: list[Column]) -> Fault:
     listed = " and ".join(f"{column.at + 1} ({table.label(column.at)})" for column in found)
     remedy = f"Choose one: site.columns = {{ {quantity} = {found[0].at + 1} }}."
-    return Fault(table.name, f"Columns {listed} may each be the {quantity}.", remedy)
+    return Fault(table.name, f"Columns {listed} may each be the {quantity} column.", remedy)

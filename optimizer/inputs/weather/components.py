@@ -32,7 +32,9 @@ def three_components(
     dni = _first(dni, np.minimum(bhi / np.maximum(cosine, LOW_SUN_COSINE), ceiling))
     if modelled := np.count_nonzero(np.isnan(dni) & (ghi > 0)):
         lack = "has only GHI" if len(given) == 1 else f"has only GHI in {modelled:,} h"
-        remarks.notes.append(f"{name} {lack}; direct and diffuse irradiance follow the DIRINT model.")
+        remarks.notes.append(
+            f"{name} {lack}; direct and diffuse irradiance were estimated with the DIRINT model."
+        )
         dni = _first(dni, np.minimum(_modelled_dni(ghi, path, altitude_m), ghi / np.maximum(cosine, 1e-9)))
     dni = np.nan_to_num(dni)
     return {"ghi": ghi, "dni": dni, "dhi": _first(dhi, np.maximum(ghi - dni * cosine, 0))}
@@ -57,6 +59,7 @@ def _check_sum(name: str, ghi_w_m2: Floats, summed_w_m2: Floats, remarks: Remark
     total = ghi_w_m2[both].sum()
     if total > 0 and abs(summed_w_m2[both].sum() / total - 1) > MOST_MISMATCH:
         remarks.warnings.append(
-            f"In {name}, direct and diffuse irradiance add up to {summed_w_m2[both].sum() / total:.0%} of "
-            "the global. Check the clock and site.columns; direct irradiance on the level is bhi, not dni."
+            f"In {name}, direct and diffuse irradiance add up to "
+            f"{summed_w_m2[both].sum() / total:.0%} of the global irradiance. Check site.clock "
+            "and site.columns: direct irradiance on a horizontal plane is bhi, not dni."
         )

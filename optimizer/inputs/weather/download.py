@@ -139,7 +139,11 @@ def settled_year() -> int:
 
 def _request_faults(latitude: float, longitude: float, source: str, year: int | None) -> list[Fault]:
     faults = [
-        Fault(option, f"{value:g} is not from -{most} to {most}.", f"Give degrees; {negative} is negative.")
+        Fault(
+            option,
+            f"{value:g} is outside the range -{most} to {most}.",
+            f"Give degrees; {negative} is negative.",
+        )
         for option, value, most, negative in (
             ("--lat", latitude, 90, "south"),
             ("--lon", longitude, 180, "west"),
@@ -150,9 +154,21 @@ def _request_faults(latitude: float, longitude: float, source: str, year: int | 
     if source not in SERVICES:
         faults.append(Fault("--source", f'"{source}" is not a source.', f"Use {' or '.join(SERVICES)}."))
     elif year is not None and source != "nasa":
-        faults.append(Fault("--year", "PVGIS gives a typical year.", "Remove it, or add --source nasa."))
+        faults.append(
+            Fault(
+                "--year",
+                "PVGIS gives a typical year, so a year cannot be chosen.",
+                "Remove --year, or add --source nasa.",
+            )
+        )
     elif year is not None and not NASA_FIRST_YEAR <= year <= last:
-        faults.append(Fault("--year", f"NASA has no whole {year}.", f"Choose {NASA_FIRST_YEAR} to {last}."))
+        faults.append(
+            Fault(
+                "--year",
+                f"NASA POWER has no complete hourly data for {year}.",
+                f"Choose {NASA_FIRST_YEAR} to {last}.",
+            )
+        )
     return faults
 
 
@@ -169,13 +185,13 @@ def _path_faults(path: Path, overwrite: bool) -> list[Fault]:
 
 def _exists(path: Path) -> Fault:
     return Fault(
-        str(path), "The file already exists.", "Name another with --out, or replace it with --force."
+        str(path), "The file already exists.", "Name another file with --out, or replace it with --force."
     )
 
 
 def _unwritable(path: Path, error: Exception) -> Fault:
     reason = getattr(error, "strerror", None) or error
-    return Fault(str(path), f"The file cannot be written: {reason}.", "Name another with --out.")
+    return Fault(str(path), f"The file cannot be written: {reason}.", "Name another file with --out.")
 
 
 def _query(latitude: float, longitude: float, source: str, year: int | None) -> dict[str, str]:
@@ -267,12 +283,14 @@ def _refuse_failure(service: Service, reply: requests.Response, data: bytes) -> 
     said = f"HTTP {reply.status_code}" + (f": {reason}" if (reason := _reason(data)) else "")
     if reply.status_code in _BUSY:
         remedy = f"Try later, or use --source {other}."
-        raise _Passing(f"It is busy or down, {said}", remedy, _wait_s(reply.headers.get("Retry-After", "")))
+        raise _Passing(
+            f"The service is busy or down, {said}", remedy, _wait_s(reply.headers.get("Retry-After", ""))
+        )
     cause = "The service may have moved, or a proxy may be in the way. Check any --url, upgrade pvopt"
     if reply.status_code in _BAD_REQUEST:
         cause = "Check --lat and --lon (south and west are negative)"
     raise InputError(
-        Fault(service.name, f"It refused the request, {said}.", f"{cause}, or use --source {other}.")
+        Fault(service.name, f"The service refused the request, {said}.", f"{cause}, or use --source {other}.")
     )
 
 
@@ -302,7 +320,10 @@ def _checked(service: Service, data: bytes, name: str) -> Weather:
         return read_weather(Source(name, decode(data, name)[0]), Site(weather=name))
     except InputError as error:
         problems = " ".join(fault.problem for fault in error.faults[:3])
-        problem = f"Its answer is not a usable year, and was not saved. {_reason(data) or problems}"
+        problem = (
+            "The service's answer is not a usable year of weather, and was not saved. "
+            f"{_reason(data) or problems}"
+        )
         raise InputError(Fault(service.name, problem, "Try later, or another --source or --year.")) from None
 
 

@@ -38,7 +38,9 @@ def filled_from_place(site: Site) -> Site:
         filled["air_temperature_c"] = tuple(np.round(climate.monthly_air_c(land, latitude, altitude_m), 1))
     if needs_estimate(site):
         if land is None:
-            problem = f"pvopt has no estimate of the sun at {town.label}, which is far from any large land."
+            problem = (
+                f"pvopt has no estimate of the irradiance at {town.label}, which is far from any large land."
+            )
             raise InputError(Fault("site.place", problem, download_advice(town.label)))
         ceiling = kwh_m2_day(ceiling_w_m2(sun_path(latitude, longitude, round(longitude / 15))))
         filled["ghi_kwh_m2_day"] = tuple(climate.monthly_ghi_kwh_m2_day(land, latitude, longitude, ceiling))
@@ -71,16 +73,18 @@ def _place_doubts(weather: Weather, site: Site) -> Iterator[str]:
     if (km := distance_km(town.latitude, town.longitude, weather.latitude, weather.longitude)) > FAR_KM:
         yield (
             f"The weather is for {weather.latitude:g}°, {weather.longitude:g}°, which is {km:,.0f} km from "
-            f"{town.label}. A weather file and coordinates win over site.place: remove those that are wrong."
+            f"{town.label}. A weather file and coordinates win over site.place: remove whichever is wrong."
         )
     if weather.estimated:
         land = climate.nearest_land(weather.latitude, weather.longitude)
         borrowed = (
-            f" It is taken from land {land.km:.0f} km away." if land and land.km > climate.NEAR_KM else ""
+            f" The estimate is taken from land {land.km:.0f} km away."
+            if land and land.km > climate.NEAR_KM
+            else ""
         )
         yield (
-            f"The sun is a first estimate for {town.label}, from coarse world maps, and its dullest month "
-            f"can be far too bright.{borrowed} {download_advice(town.label)}"
+            f"The irradiance is a first estimate for {town.label}, from coarse world maps, and can be far "
+            f"too high in the dullest month.{borrowed} {download_advice(town.label)}"
         )
     elif site.weather is None and site.air_temperature_c is None:
         yield f"The air temperatures are a first estimate for {town.label}. Give site.air_temperature_c."
@@ -94,6 +98,9 @@ def _cold_doubts(weather: Weather, site: Site) -> Iterator[str]:
     stated = f"Strings are sized for site.coldest_c = {site.coldest_c:.0f} °C"
     record = f"the record cold near the site is {record_c:.0f} °C"
     if site.coldest_c > record_c + DOUBTED_WARMER_K:
-        yield f"{stated}, but {record}. One such dawn can destroy a controller."
+        yield (
+            f"{stated}, but {record}. "
+            "On a morning that cold, the string voltage can rise enough to destroy a controller."
+        )
     elif site.coldest_c < min(record_c, weather.air_c.min()) - DOUBTED_COLDER_K:
         yield f"{stated}, but {record}. Check that your figure is for this site."

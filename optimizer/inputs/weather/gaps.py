@@ -13,8 +13,13 @@ STRAIGHT_STEPS = 2  # a gap this short is bridged by a straight line
 DUSK_W_M2 = 30  # above the atmosphere; about 5 on the ground
 MOST_FILLED = 0.10
 MUCH_FILLED = 0.02
-SUN_REMEDY = "Mend them, choose whole years with site.years = [FIRST, LAST], or raise site.max_gap_h."
-AIR_REMEDY = "Mend them, give twelve values of site.air_temperature_c instead, or raise site.max_gap_h."
+SUN_REMEDY = (
+    "Fill in the missing values, choose whole years with site.years = [FIRST, LAST], or raise site.max_gap_h."
+)
+AIR_REMEDY = (
+    "Fill in the missing values, give twelve values of "
+    "site.air_temperature_c instead, or raise site.max_gap_h."
+)
 
 
 def dark_hours(path: SunPath, count: int) -> Flags:
@@ -62,8 +67,10 @@ class Filler:
         ]
         share = missing.sum() / (missing.sum() + np.count_nonzero(values[~missing]))
         if not faults and share > MOST_FILLED:
-            problem = f"{share:.0%} of its {what} is missing; at most {MOST_FILLED:.0%} is filled."
-            faults = [Fault(self._name, problem, "Use a fuller record.")]
+            problem = (
+                f"{share:.0%} of the file's {what} is missing; at most {MOST_FILLED:.0%} can be filled in."
+            )
+            faults = [Fault(self._name, problem, "Use a more complete record.")]
         self._faults += faults
         if faults:
             return np.nan_to_num(values)
@@ -79,8 +86,8 @@ class Filler:
         first_s = start * self._step_s
         dates = f"{self._years.date(first_s)} to {self._years.date(first_s + hours * HOUR_S - 1)}"
         problem = (
-            f"Its {what} is missing from {dates}: a gap of {hours:,} h, "
-            f"and at most {self._max_gap_h} h are filled."
+            f"The {what} is missing from {dates}: a gap of {hours:,} h. "
+            f"Only gaps of up to {self._max_gap_h} h are filled in."
         )
         return Fault(self._name, problem, remedy)
 

@@ -62,7 +62,10 @@ def _level_plane_as_ghi(series: Series, site: Site) -> Series:
 
 def _unfilled(series: Series, place: Place, clock: Clock, years: Years, offset_h: float) -> Weather:
     located = place.latitude is not None and place.longitude is not None
-    unknown = "The site's coordinates are not known, and its PV output does not need them."
+    unknown = (
+        "The site's coordinates are not known, but they are not needed, because "
+        "the weather file gives PV output."
+    )
     step = "" if series.step_s == HOUR_S else f", {series.step_s / 60:g}-minute steps"
     return Weather(
         latitude=place.latitude or 0.0,
@@ -144,7 +147,8 @@ def _with_values(weather: Weather, values: Values, remarks: Remarks) -> Weather:
     late_h = weather.sun_offset_h - 0.5
     if abs(late_h) > 0.5 - STRADDLE_H:
         remarks.notes.append(
-            "Each of the file's values lies across two of the load's hours, and is shared out."
+            "Each of the weather file's hours overlaps two of the load's hours, so its irradiance or PV "
+            "output is shared out between the two."
         )
         light = set(values).difference(AIR)  # averaging the air would blunt the extremes that size strings
         values = values | {quantity: _shared_out(values[quantity], late_h) for quantity in light}

@@ -22,7 +22,7 @@ def joined(named: Sequence[tuple[str, Weather]]) -> Weather:
     if len(named) == 1:
         return first
     faults = [
-        Fault(name, f"It cannot follow {first_name}: {problem}.", remedy)
+        Fault(name, f"This file cannot be combined with {first_name}: {problem}.", remedy)
         for name, weather in named[1:]
         for problem, remedy in _differences(first, weather)
     ]
@@ -51,7 +51,10 @@ def joined(named: Sequence[tuple[str, Weather]]) -> Weather:
         notes=tuple(dict.fromkeys(note for weather in years for note in weather.notes)),
         warnings=(
             *dict.fromkeys(text for weather in years for text in weather.warnings),
-            *(f"Only some of the weather files have {word}, so none of it is used." for word in dropped),
+            *(
+                f"Only some of the weather files have {word}, so the {word} data is not used."
+                for word in dropped
+            ),
         ),
     )
 
@@ -68,15 +71,15 @@ def _differences(first: Weather, other: Weather) -> Iterator[tuple[str, str]]:
     )
     if apart_deg > SAME_PLACE_DEG:
         places = " and ".join(f"{each.latitude:g}, {each.longitude:g}" for each in (first, other))
-        yield f"they are for different places, {places}", "Use one site's files."
+        yield f"the files are for different places, {places}", "Use one site's files."
     elif first.utc_offset_h != other.utc_offset_h:
-        yield "they are on different clocks", "Set site.utc_offset_h."
+        yield "the files are in different time zones", "Set site.utc_offset_h."
     elif abs(first.sun_offset_h - other.sun_offset_h) > SAME_MOMENT_H:
-        yield "their values fall at different times in the hour", one_source
+        yield "the files' values fall at different times in the hour", one_source
     if first.plane != other.plane or any(
         (getattr(first, key) is None) != (getattr(other, key) is None) for key in SUN
     ):
-        yield "they give the sun in different ways or planes", one_source
+        yield "the files give different kinds of solar data, or data for different planes", one_source
 
 
 def _repeats(named: Sequence[tuple[str, Weather]]) -> Iterator[Fault]:
@@ -85,9 +88,9 @@ def _repeats(named: Sequence[tuple[str, Weather]]) -> Iterator[Fault]:
     for name, weather in named:
         key = b"".join(each.tobytes() for key in SUN if (each := getattr(weather, key)) is not None)
         if key in seen:
-            yield Fault(name, f"It holds the same sun as {seen[key]}.", "Give each year once.")
+            yield Fault(name, f"This file holds the same solar data as {seen[key]}.", "Give each year once.")
         seen[key] = name
     if (count := sum(weather.years for _, weather in named)) > MOST_YEARS:
         yield Fault(
-            "site.weather", f"The files hold {count} years; the limit is {MOST_YEARS}.", "Give fewer."
+            "site.weather", f"The files hold {count} years; the limit is {MOST_YEARS}.", "Give fewer years."
         )

@@ -33,21 +33,29 @@ def _source_faults(site: Site) -> Iterator[Fault]:
             'Set place = "TOWN" for a first estimate, or weather = "FILE" (`pvopt weather` downloads one), '
             "or give latitude, longitude and twelve values of ghi_kwh_m2_day, poa_kwh_m2_day or cloud_cover."
         )
-        yield Fault("site", "It gives no sun.", remedy)
+        yield Fault("site", "The case gives no sunshine data for the site.", remedy)
     elif len(given) > 1:
-        yield Fault("site", f"It gives the sun more than once: {' and '.join(given)}.", "Keep one.")
+        yield Fault(
+            "site",
+            f"The case gives more than one source of sunshine data: {' and '.join(given)}.",
+            "Keep only one of them.",
+        )
     elif site.weather is None:
         if site.latitude is None and site.place is None:
             remedy = "Give it in degrees; south is negative."
-            yield Fault("site.latitude", f"It is missing, and {given[0]} needs it.", remedy)
+            yield Fault("site.latitude", f"The latitude is missing, and {given[0]} needs it.", remedy)
         for key in FILE_KEYS:
             if getattr(site, key) is not None:
-                yield Fault(f"site.{key}", "It describes a weather file, and none is named.", "Remove it.")
+                yield Fault(
+                    f"site.{key}",
+                    "This key describes a weather file, but site.weather names none.",
+                    "Remove it.",
+                )
 
 
 def _value_faults(site: Site) -> Iterator[Fault]:
     if site.weather is not None and not all(name.strip() for name in weather_names(site) or [""]):
-        yield Fault("site.weather", "It is empty.", "Name a weather file.")
+        yield Fault("site.weather", "The file name is empty.", "Name a weather file.")
     if site.coldest_c is not None and site.hottest_c is not None and site.coldest_c > site.hottest_c:
         yield Fault(
             "site.coldest_c", f"{site.coldest_c:g} is above hottest_c, {site.hottest_c:g}.", "Swap them."
@@ -58,10 +66,15 @@ def _value_faults(site: Site) -> Iterator[Fault]:
         )
     if site.clock not in (None, "local") and parse_zone(site.clock) is None:
         remedy = 'Give hours from UTC (-12 to 14), "UTC", "local", or a zone such as "Europe/Paris".'
-        yield Fault("site.clock", f'"{site.clock}" is not a clock.', remedy)
+        yield Fault("site.clock", f'"{site.clock}" is not a time zone.', remedy)
     if site.unit is not None and not (units.sun_unit(site.unit) or units.output_unit(site.unit)):
         remedy = f"Use one of {units.SUN_EXAMPLES}; for PV output, {units.OUTPUT_EXAMPLES}."
         yield Fault("site.unit", f'"{site.unit}" is not a unit of irradiance or PV output.', remedy)
     if site.mount in ("seasonal", "monthly"):
         remedy = "Give horizontal irradiance to use such a mount."
-        yield Fault("site.mount", f'A file cannot describe a "{site.mount}" mount by one tilt.', remedy)
+        yield Fault(
+            "site.mount",
+            f'A "{site.mount}" mount changes its tilt during the year, so a file '
+            "for one tilt cannot describe it.",
+            remedy,
+        )

@@ -84,7 +84,7 @@ def _shipped(site: Site) -> Weather:
 
 def _unused_keys(site: Site, weather: Weather) -> Iterator[str]:
     if site.horizon_deg and weather.plane:
-        yield "site.horizon_deg is not used, because the sun is given in the plane of the modules."
+        yield "site.horizon_deg is not used, because the solar data is already for the plane of the modules."
 
 
 def read_weather(source: Source, site: Site) -> Weather:
@@ -105,7 +105,7 @@ def read_weather(source: Source, site: Site) -> Weather:
 def _check_shipped(weather: str) -> None:
     names = [f"pvlib:{name}" for name in SHIPPED_YEARS]
     if weather.startswith("pvlib:") and weather not in names:
-        remedy = f"{did_you_mean(weather, names)} It ships {', '.join(names)}.".strip()
+        remedy = f"{did_you_mean(weather, names)} The files available are {', '.join(names)}.".strip()
         raise InputError(Fault("site.weather", f'"{weather}" is not a year that pvlib ships.', remedy))
 
 

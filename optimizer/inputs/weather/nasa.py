@@ -46,7 +46,9 @@ def _table(source: Source) -> Table:
 def _refuse_region(table: Table) -> None:
     places = [set(table.columns[at]) for name in ("lat", "lon") if (at := table.find(name)) is not None]
     if any(len(values) > 1 for values in places):
-        raise InputError(Fault(table.name, "It covers a region of many points.", "Download a single point."))
+        raise InputError(
+            Fault(table.name, "The file covers a region of many points.", "Download a single point.")
+        )
 
 
 def _by_month(table: Table) -> Table:

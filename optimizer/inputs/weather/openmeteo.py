@@ -14,7 +14,7 @@ from pvopt.inputs.weather.source import Source, number, table_of, with_columns
 from pvopt.inputs.weather.zones import checked_zone_h, local_offset_h
 
 _SUNNY = re.compile("radiation|irradiance", re.IGNORECASE)
-_SEVERAL = ("It holds several places.", "Download one place.")
+_SEVERAL = ("The file holds several places.", "Download one place.")
 
 
 def read(source: Source) -> Recording | None:

@@ -38,15 +38,15 @@ def find_place(recording: Recording, site: Site, needed: tuple[str, ...], remark
     for key, value in found.items():
         remedy = f"Set site.{key} in degrees; {'south' if key == 'latitude' else 'west'} is negative."
         if value is None and key in needed:
-            faults.append(Fault(name, f"It gives no {key} that can be read.", remedy))
+            faults.append(Fault(name, f"The file gives no {key} that can be read.", remedy))
         elif value is not None and not _RANGES[key][0] <= value <= _RANGES[key][1]:
-            faults.append(Fault(name, f"Its {key}, {value:g}, is not on Earth.", remedy))
+            faults.append(Fault(name, f"The file's {key}, {value:g}, is not on Earth.", remedy))
     if faults:
         raise InputError(*faults)
     if (km := _distance_km(*in_file.values(), *found.values())) > FAR_KM:
         remarks.warnings.append(
             f"{name} is for {in_file['latitude']:g}, {in_file['longitude']:g}, which is {km:,.0f} km from "
-            "site.latitude and site.longitude. The sun is placed by the case's coordinates."
+            "site.latitude and site.longitude. The sun's position is calculated from the case's coordinates."
         )
     altitude_m = recording.altitude_m if site.altitude_m is None else site.altitude_m
     if altitude_m is None:
@@ -81,8 +81,8 @@ def load_zone_h(site: Site, longitude: float | None, file_zone_h: float | None, 
         return 0.0
     zone_h = zones.nearest_zone_h(longitude)
     remarks.notes.append(
-        f"The load's clock is taken to be {zones.zone_name(zone_h)}, the zone nearest the longitude. "
-        "Set site.utc_offset_h if it is another."
+        f"The load's clock is assumed to be {zones.zone_name(zone_h)}, the zone nearest the longitude. "
+        "Set site.utc_offset_h if the site's time zone is different."
     )
     return zone_h
 
@@ -94,22 +94,28 @@ def find_plane(series: Series, site: Site, latitude: float | None, remarks: Rema
     kind = site.mount or stated.kind
     if kind is None:
         remedy = 'Set site.mount to "vertical_axis", "tilted_axis", "horizontal_axis" or "dual_axis".'
-        raise InputError(Fault(series.name, f"Its {what} is for a tracker that it does not name.", remedy))
+        raise InputError(
+            Fault(
+                series.name,
+                f"The file's {what} is for a tracker, but the file does not say which kind.",
+                remedy,
+            )
+        )
     asked_deg = site.one_azimuth_deg(equator_azimuth_deg(latitude or 0))
     _refuse_other_angles(series.name, what, stated, site)
     tilt_deg = 0.0 if kind in WITHOUT_TILT else site.tilt_deg if stated.tilt_deg is None else stated.tilt_deg
     if tilt_deg is None and series.lead != "pv":
-        raise InputError(Fault(series.name, f"It gives no tilt for its {what}.", "Set site.tilt_deg."))
+        raise InputError(Fault(series.name, f"The file gives no tilt for its {what}.", "Set site.tilt_deg."))
     azimuth_deg = asked_deg if stated.azimuth_deg is None else stated.azimuth_deg % 360
     angles = "" if kind in WITHOUT_TILT else f" at {tilt_deg or 0:g}°, facing {azimuth_deg:g}°"
     if tilt_deg is None:
         tilt_deg, angles = (
             float(round(abs(latitude or 0))),
-            ", at a tilt that site.tilt_deg may state",
+            ", at an unknown tilt (you can state it in site.tilt_deg)",
         )
     remarks.notes.append(
         f"{series.name} gives {what}, which fixes the mount: {kind.replace('_', '-')}{angles}. "
-        "To let pvopt choose, use a file with horizontal irradiance."
+        "To let pvopt choose the mount, use a file with horizontal irradiance."
     )
     return Orientation(kind, (tilt_deg,), azimuth_deg)
 
@@ -118,14 +124,20 @@ def _refuse_other_angles(name: str, what: str, stated: Plane, site: Site) -> Non
     faults = []
     if stated.tilt_deg is not None and not 0 <= stated.tilt_deg <= 90:
         faults.append(
-            Fault(name, f"Its tilt, {stated.tilt_deg:g}°, is not from 0 to 90°.", "Mend its header.")
+            Fault(
+                name,
+                f"The file's tilt, {stated.tilt_deg:g}°, is not from 0 to 90°.",
+                "Correct the tilt in the file's header.",
+            )
         )
     for key in ("tilt_deg", "azimuth_deg"):
         asked, given = getattr(site, key), getattr(stated, key)
         if asked is not None and given is not None and abs((asked - given + 180) % 360 - 180) > 0.5:
-            problem = f"It is {asked:g}, but the {what} in {name} holds only for {given % 360:g}°."
+            problem = (
+                f"The case asks for {asked:g}°, but the {what} in {name} is valid only for {given % 360:g}°."
+            )
             faults.append(
-                Fault(f"site.{key}", problem, "Remove it, or use a file with horizontal irradiance.")
+                Fault(f"site.{key}", problem, "Remove this key, or use a file with horizontal irradiance.")
             )
     if faults:
         raise InputError(*faults)

@@ -43,11 +43,11 @@ def check_scale(series: Series, path: SunPath, remarks: Remarks) -> None:
         is_output = quantity == "pv"
         where = series.recording.table.where(None, series.columns[quantity])
         problem = (
-            f"Its bright hours come to {bright:,.4g} {'kW per kWp' if is_output else 'W/m²'}, "
-            f"where full sun gives about {0.8 * reference:.3g}."
+            f"The brightest hours in this column come to {bright:,.4g} "
+            f"{'kW per kWp' if is_output else 'W/m²'}, but full sun gives about {0.8 * reference:.3g}."
         )
         examples = units.OUTPUT_EXAMPLES if is_output else units.SUN_EXAMPLES
-        remedy = f"Check the latitude, and set site.unit: {examples}."
+        remedy = f"Check the latitude, and set site.unit to the file's unit: {examples}."
         if not refused[0] <= bright / reference <= refused[1]:
             raise InputError(Fault(where, problem, remedy))
         remarks.warnings.append(str(Fault(where, problem, remedy)))
@@ -88,8 +88,8 @@ def check_days(name: str, light: Floats, path: SunPath, years: Years, remarks: R
     if len(lengths):
         remarks.warnings.append(
             f"{name} has no sun at all on {lengths.sum()} day{'s' * (int(lengths.sum()) > 1)}; the longest "
-            f"spell starts on {years.date(starts[lengths.argmax()] * DAY_S)}. The design must bridge it. "
-            "If the zeros stand for missing values, leave those cells empty."
+            f"spell starts on {years.date(starts[lengths.argmax()] * DAY_S)}. The system is sized to get "
+            "through that spell. If the zeros stand for missing values, leave those cells empty."
         )
 
 
@@ -100,5 +100,8 @@ def check_daily_scale(series: Series) -> None:
     kwh_m2_day = float(np.median(known)) * 24 / 1000 if len(known) else 0
     if len(known) and not (np.quantile(known, 0.9) * 24 / 1000 > 1.8 and kwh_m2_day < 12):
         where = series.recording.table.where(None, series.columns[series.lead])
-        problem = f"Its values come to {kwh_m2_day:,.3g} kWh/m² on a usual day, where 2 to 7 are found."
+        problem = (
+            f"The values in this column come to {kwh_m2_day:,.3g} kWh/m² "
+            "on a typical day, but real sites get about 2 to 7."
+        )
         raise InputError(Fault(where, problem, f"Set site.unit to one of {units.SUN_EXAMPLES}."))

@@ -91,7 +91,9 @@ def _usable(values: Values, table: Table) -> Values:
         kept["temperature"] = values["temperature"]
     sun = set(kept).difference(AIR)
     if not sun & {"ghi", "poa", "pv"} and not ("dhi" in sun and len(sun) > 1) and len(table) > 24:
-        problem = "It has no irradiance: its columns of sun hold only zeros, blanks or missing-value codes."
+        problem = (
+            "The file has no irradiance: its solar columns hold only zeros, blanks or missing-value codes."
+        )
         raise InputError(Fault(table.name, problem, "Download it again with solar radiation."))
     return kept if sun else values
 
@@ -125,19 +127,23 @@ def _celsius(cells: Floats, unit: str | None, where: str) -> Floats:
         known = cells[np.isfinite(cells) & (cells != 99.9)]
         warm = np.quantile(known, 0.99) if len(known) else 0
         if 55 < warm < 200:
-            remedy = 'If they are Fahrenheit, set site.temperature_unit = "F".'
-            raise InputError(Fault(where, f"Values up to {warm:.0f} are no air temperatures in °C.", remedy))
+            remedy = 'If the values are in Fahrenheit, set site.temperature_unit = "F".'
+            raise InputError(
+                Fault(where, f"Values up to {warm:.0f} are too high for air temperatures in °C.", remedy)
+            )
         unit = "K" if warm >= 200 else "C"
     return np.where(cells == 99.9, np.nan, cells) if unit == "C" else units.celsius(cells, unit)
 
 
 def _irradiance_w_m2(cells: Floats, stated: str, times: Times, where: str, remarks: Remarks) -> Floats:
     if not stated and times.step_s <= HOUR_S:
-        remarks.notes.append("The file gives no unit for its irradiance; W/m² is taken.")
+        remarks.notes.append("The file gives no unit for its irradiance; W/m² is assumed.")
         return cells
     unit = units.sun_unit(stated)
     if unit is None:
-        problem = f'"{stated}" is not a unit of irradiance.' if stated else "Its unit is not stated."
+        problem = (
+            f'"{stated}" is not a unit of irradiance.' if stated else "This column's unit is not stated."
+        )
         raise InputError(Fault(where, problem, f"Set site.unit to one of {units.SUN_EXAMPLES}."))
     if times.step_s != MONTH_S:
         return unit.rate(cells, times.step_s)
@@ -151,10 +157,14 @@ def _irradiance_w_m2(cells: Floats, stated: str, times: Times, where: str, remar
 def _output_kw_per_kwp(cells: Floats, stated: str, kwp: float | None, times: Times, where: str) -> Floats:
     unit = units.output_unit(stated)
     if unit is None:
-        problem = f'"{stated}" is not a unit of PV output.' if stated else "Its unit is not stated."
+        problem = f'"{stated}" is not a unit of PV output.' if stated else "This column's unit is not stated."
         raise InputError(Fault(where, problem, f"Set site.unit to {units.OUTPUT_EXAMPLES}."))
     if unit.rated:
         return unit.rate(cells, times.step_s)
     if kwp is None or kwp <= 0:
-        raise InputError(Fault(where, "The size of the array behind it is not stated.", "Set site.pv_kwp."))
+        raise InputError(
+            Fault(
+                where, "The size of the array that produced this PV output is not stated.", "Set site.pv_kwp."
+            )
+        )
     return unit.rate(cells, times.step_s) / kwp

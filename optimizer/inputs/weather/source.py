@@ -92,7 +92,9 @@ def table_of(name: str, columns: Mapping[str, Sequence[object]], first_row: int 
     """A table from values that pvlib or the JSON parser has already read."""
     lengths = {len(cells) for cells in columns.values()}
     if len(lengths) != 1:
-        raise InputError(Fault(name, "Its series are missing or differ in length.", "Download it again."))
+        raise InputError(
+            Fault(name, "The file's data series are missing or differ in length.", "Download it again.")
+        )
     count = lengths.pop()
     if count > limits.MAX_ROWS:
         raise too_large(name, f"{limits.MAX_ROWS:,} rows")

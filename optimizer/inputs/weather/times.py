@@ -42,7 +42,9 @@ def read_times(table: Table, date_order: DateOrder | None, sun: Floats, remarks:
 def too_short(name: str, span_s: float) -> InputError:
     span = f"{span_s / HOUR_S:.0f} hours" if span_s < 3 * DAY_S else f"{span_s / DAY_S:.0f} days"
     remedy = "Download a whole year (`pvopt weather` does), or give twelve values of site.ghi_kwh_m2_day."
-    return InputError(Fault(name, f"It covers only {span}; a design needs a whole year of sun.", remedy))
+    return InputError(
+        Fault(name, f"The file covers only {span}; a design needs a whole year of weather.", remedy)
+    )
 
 
 def _with_calendar(table: Table) -> Table:
@@ -73,7 +75,7 @@ def _step_s(table: Table, seconds: Ints) -> int:
     step_s = int(choices[np.abs(np.log(choices / usual_s)).argmin()])
     if abs(usual_s / step_s - 1) > 0.05:  # loggers stamp a few seconds early or late
         remedy = "Use steps that divide an hour, or daily or monthly values; check site.date_order."
-        raise InputError(Fault(table.name, f"Its rows are {usual_s / 60:,g} minutes apart.", remedy))
+        raise InputError(Fault(table.name, f"The rows are {usual_s / 60:,g} minutes apart.", remedy))
     return step_s
 
 
@@ -99,7 +101,7 @@ def _by_position(table: Table, sun: Floats, remarks: Remarks) -> Times:
     days = count if count in (365, 366) else _daily_cycles(sun)
     step_s = DAY_S * days / count if days else 0
     if (days % 365 and days != 366) or step_s not in (*_STEPS_S, DAY_S):
-        problem = f"It has no dates, and its {count:,} rows are not a whole year."
+        problem = f"The file has no dates, and its {count:,} rows are not a whole year."
         remedy = "Add a column of dates and times, or give 8,760 hours, 365 days or 12 months."
         raise InputError(Fault(table.name, problem, remedy))
     remarks.notes.append(

@@ -63,7 +63,7 @@ def read(source: Source) -> Recording | None:
 def _refuse_bad_rows(name: str, rows: dict[int, str]) -> None:
     if not 0 < len(rows) <= _MOST_ROWS:
         raise InputError(
-            Fault(name, f"It has {len(rows):,} rows; a TMY2 file has 8,760.", "Download it again.")
+            Fault(name, f"The file has {len(rows):,} rows; a TMY2 file has 8,760.", "Download it again.")
         )
     faults = [
         Fault(

@@ -49,8 +49,10 @@ def whole_years(series: Series, middles_s: Ints, site: Site, remarks: Remarks) -
     at_s = ((year - 1970) * YEAR_S + within_s)[rows]
     start_s, count = _window(at_s[usable[rows]], series.step_s, site.max_gap_h)
     if count > MAX_YEARS:
-        remedy = "Check its dates, or choose some with site.years = [FIRST, LAST]."
-        raise InputError(Fault(series.name, f"It spans {count} years; the limit is {MAX_YEARS}.", remedy))
+        remedy = "Check the dates, or choose a range of years with site.years = [FIRST, LAST]."
+        raise InputError(
+            Fault(series.name, f"The file spans {count} years; the limit is {MAX_YEARS}.", remedy)
+        )
     inside = (at_s >= start_s) & (at_s < start_s + count * YEAR_S)
     if spare_s := (~inside & usable[rows]).sum() * series.step_s:
         spare = f"{spare_s / DAY_S:.0f} days" if spare_s >= 2 * DAY_S else f"{spare_s / HOUR_S:.3g} h"
@@ -68,7 +70,9 @@ def in_years(series: Series, year: Ints, site: Site) -> Flags:
         held = f"covers {year.min()} to {year.max()}" if series.has_years else "names no years"
         raise InputError(
             Fault(
-                "site.years", f"It is {list(site.years)}, but {series.name} {held}.", "Change or remove it."
+                "site.years",
+                f"The case asks for the years {list(site.years)}, but {series.name} {held}.",
+                "Change or remove it.",
             )
         )
     return chosen
@@ -90,11 +94,14 @@ def _distinct_rows(series: Series, middles_s: Ints, wanted: Flags, remarks: Rema
     again = np.flatnonzero(np.diff(middles_s[rows]) == 0) + 1
     light, table = series.values[series.lead], series.recording.table
     differ = again[~np.isclose(light[rows[again]], light[rows[again - 1]], equal_nan=True)]
-    remedy = "Keep one of them; if the clock keeps daylight saving, name its zone in site.clock."
+    remedy = (
+        "Keep one of the two rows. "
+        "If the file's clock follows daylight saving, name its time zone in site.clock."
+    )
     faults = [
         Fault(
             table.where(rows[at]),
-            f"It has the time of row {table.rows[rows[at - 1]]}, but other sun.",
+            f"This row has the same time as row {table.rows[rows[at - 1]]}, but a different solar value.",
             remedy,
         )
         for at in differ.tolist()
@@ -131,6 +138,7 @@ def _labels(series: Series, start_s: int, count: int, remarks: Remarks) -> tuple
         at, other = (-1, 1969 + first) if early else (0, 1970 + first + count)
         labels[at] = "+".join(sorted((labels[at], str(other))))
         remarks.notes.append(
-            f"{series.name} does not start on 1 January: its two ends are joined as {labels[at]}."
+            f"{series.name} does not start on 1 January, so its first and last months are joined into one "
+            f"year, labelled {labels[at]}."
         )
     return first, tuple(labels)

@@ -140,7 +140,7 @@ def test_a_price_per_watt(read, header):
 
 def test_every_assumption_and_unused_column_is_noted(read):
     notes = " ".join(read("name,price,bus_voltage_v,power_w,life_yeers\nA,1,48,900,5", currency="KES").notes)
-    for words in ("currency KES", "surge_w = 1.5 × power", "charger_a = 0", 'head it "life_years"'):
+    for words in ("currency KES", "surge_w = 1.5 × power", "charger_a = 0", 'rename the column "life_years"'):
         assert words in notes
 
 
@@ -160,7 +160,7 @@ def test_every_implausible_row_is_named_at_once(read):
         (INVERTERS + "A,900,48,5", "inverters", "W and kW"),
         (INVERTERS + "A,900,48,5 Ah", "inverters", "does not fit power_w"),
         (INVERTERS + "A,1,200,48,5000", "inverters", "5 cells"),
-        ("name,price,Voltage,Power\nA,900,230,3000", "inverters", "AC side"),
+        ("name,price,Voltage,Power\nA,900,230,3000", "inverters", "looks like the AC voltage"),
         ("name,price,power_kw\nA,900,3000", "generators", "looks like W"),
         ("name,price,power_kw,Fuel 50%,Fuel 100%\nA,9,1e-320,3,5", "generators", "row 2"),
         ("name,price,power_kw,Fuel 100% (L/h)\nA,9,5,-3", "generators", "no_load_l_per_h"),

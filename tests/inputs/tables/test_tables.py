@@ -158,7 +158,7 @@ def test_long_lists_of_faults_are_capped():
     ("text", "words"),
     [
         ("a,b\n1,2\n3,1,200\n5,6\n", "row 3: The row has 3 cells"),
-        ('a,b\n1,2\n3,"4\n5,6\n7,8\n', "row 3: A quote"),
+        ('a,b\n1,2\n3,"4\n5,6\n7,8\n', "row 3: A quotation mark"),
     ],
 )
 def test_rows_that_would_shift_or_vanish_are_refused(text, words):

@@ -156,7 +156,7 @@ def test_pvgis_in_plane_fixes_the_mount_and_says_so(tmp_path: Path) -> None:
     assert (weather.plane, weather.ghi_w_m2) == (Orientation("fixed", (30,), 170), None)
     np.testing.assert_allclose(weather.poa_w_m2, truth())
     assert "fixes the mount" in " ".join(weather.notes)
-    with pytest.raises(InputError, match=r"site\.tilt_deg: It is 10.*only for 30"):
+    with pytest.raises(InputError, match=r"site\.tilt_deg: The case asks for 10.*only for 30"):
         read(tmp_path, text, tilt_deg=10)
 
 
@@ -253,7 +253,7 @@ def test_refusals_name_the_cause(tmp_path: Path, text: str, message: str) -> Non
     ("keys", "message"),
     [
         ({}, "gives no sun"),
-        ({"weather": "a.epw", "cloud_cover": [0.5] * 12}, "more than once"),
+        ({"weather": "a.epw", "cloud_cover": [0.5] * 12}, "more than one source"),
         ({"ghi_kwh_m2_day": [5] * 12, "clock": "UTC"}, r"(?s)site\.latitude.*site\.clock"),
         ({"ghi_kwh_m2_day": [9] * 12, "latitude": 60}, r"site\.ghi_kwh_m2_day: .*at most"),
         ({"weather": "a.epw", "clock": "Mars/Olympus", "unit": "lux"}, r"(?s)site\.clock.*site\.unit"),

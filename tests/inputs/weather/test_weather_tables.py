@@ -139,7 +139,7 @@ def test_units(tmp_path: Path, header: str, factor: float, keys: dict) -> None:
 
 @pytest.mark.parametrize("factor", [1e-3, 0.25, 3.6])
 def test_a_wrong_unit_is_refused(tmp_path: Path, factor: float) -> None:
-    with pytest.raises(InputError, match=r"column GHI: Its bright hours.*site\.unit"):
+    with pytest.raises(InputError, match=r"column GHI: The brightest hours.*site\.unit"):
         read(tmp_path, ghi_only(year().assign(ghi=truth() * factor), "GHI"), **PLACE)
 
 
@@ -179,7 +179,7 @@ def test_pv_output_needs_a_unit_and_a_rating_but_no_coordinates(tmp_path: Path) 
         read(tmp_path, text)
     with pytest.raises(InputError, match=r"site\.pv_kwp"):
         read(tmp_path, text, unit="kW")
-    with pytest.raises(InputError, match="bright hours"):
+    with pytest.raises(InputError, match="brightest hours"):
         read(tmp_path, text, unit="W", pv_kwp=5)
     weather = read(tmp_path, text, unit="kW", pv_kwp=5, utc_offset_h=-5)
     np.testing.assert_allclose(weather.pv_kw_per_kwp, truth() * 0.0008)
@@ -245,7 +245,7 @@ def test_long_gaps_are_refused_all_at_once_unless_allowed(tmp_path: Path) -> Non
 
 
 def test_too_many_short_gaps_are_refused_but_blank_nights_are_no_gap(tmp_path: Path) -> None:
-    with pytest.raises(InputError, match="of its irradiance is missing; at most 10% is filled"):
+    with pytest.raises(InputError, match="of the file's irradiance is missing; at most 10% can be filled"):
         read(tmp_path, ghi_only(year().assign(ghi=np.where(np.arange(8760) % 5, truth(), np.nan))), **PLACE)
     night = ~pd.Series(truth() > 0).rolling(3, center=True, min_periods=1).max().astype(bool).to_numpy()
     weather = read(tmp_path, ghi_only(year().assign(ghi=np.where(night, np.nan, truth()))), **PLACE)
@@ -261,7 +261,7 @@ def test_days_of_zeros_are_warned_of(tmp_path: Path) -> None:
 
 
 def test_one_time_with_two_values_is_refused(tmp_path: Path) -> None:
-    with pytest.raises(InputError, match=r"row 8762: It has the time of row 14"):
+    with pytest.raises(InputError, match=r"row 8762: This row has the same time as row 14"):
         read(tmp_path, ghi_only(pd.concat([year(), year()[12:13] * 2])), **PLACE)
 
 

@@ -42,7 +42,7 @@ def test_the_duller_year_sizes_the_design_and_the_run_folder_keeps_both(folder):
 @pytest.mark.parametrize(
     ("names", "message"),
     [
-        (("years/a.csv", "years/a.csv"), "same sun"),
+        (("years/a.csv", "years/a.csv"), "same solar data"),
         (("years/a.csv", "pvlib:12839.tm2"), "different places"),
         (("years/a.csv", "years/c.csv"), "c.csv"),
         ("empty", "empty"),
