@@ -1,4 +1,7 @@
-"""The best designs of the kinds that did not win. The local search finds them."""
+"""Finds the best design of each kind that did not win, such as the other chemistry or no generator.
+
+See docs/method/glossary.md for cut, box, offer and gap.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,12 +21,14 @@ from pvopt.solver.search.exhaustive import ExhaustiveSearch
 from pvopt.solver.search.local import BRISK
 
 ALONE = Kind(NO_ARRAY, "", True)
-LABELS = {"pv_inverter": ("AC coupling", "DC coupling")}  # for the kind that has such a source, and has none
-SMALL_CASE_BOXES = 150_000  # a case whose winner was proven with less work than this
+# By source: the label of the kind with that source, and of the kind without it.
+LABELS = {"pv_inverter": ("AC coupling", "DC coupling")}
+SMALL_CASE_BOXES = 150_000  # a case counts as small if its winner was proven in fewer boxes
 BOXES_PER_KIND, BOXES_WITHOUT_GENERATOR, GAP = 20_000, 60_000, 0.01
 
 
 def other_kinds(winner: Kind, offer: Offer) -> Iterator[tuple[str, Wanted]]:
+    """Yield a label for each alternative to the winner, and a test of whether a kind belongs to it."""
     if winner.generator:
         yield "no generator", lambda kind: not kind.generator
     else:
@@ -53,15 +58,16 @@ def _has_pv(kind: Kind) -> bool:
 
 
 def _differs(winner: Kind, source: int, kind: Kind) -> bool:
-    """The other way of coupling PV is no design without PV."""
+    """Whether `kind` differs from the winner in having this source. The other coupling must still have PV."""
     differs = kind.sources[source] != winner.sources[source]
     return differs and (BOUGHT_SOURCES[source] is not AcArray or _has_pv(kind))
 
 
 def with_alternatives(problem: Problem, winner: Answer, effort: Effort) -> tuple[Answer, dict[str, Answer]]:
-    """The winner, and the others by label, cheapest first.
+    """Return the winner, and the alternatives by label, cheapest first.
 
-    Kinds with no design found are left out. One of them may replace a winner that it beats within the gap.
+    Kinds for which no design was found are left out. An alternative that beats the winner, as it can by less
+    than the gap, becomes the winner.
     """
     assert winner.design
     kinds, found = dict(other_kinds(kind_of(winner.design), problem.offer)), dict[str, Answer]()
@@ -83,10 +89,10 @@ def with_alternatives(problem: Problem, winner: Answer, effort: Effort) -> tuple
 
 
 def _searched(problem: Problem, found: Answer, wanted: Wanted, effort: Effort) -> Answer:
-    """A brief exhaustive search, where the local one is weakest.
+    """Try to improve an alternative by a brief exhaustive search, in cases that the local search finds hard.
 
-    In a small system the sizes are coarse. With no generator, a design that is slightly too small fails, and
-    so leads nowhere; but there the cuts are almost exact, and the exhaustive search is quick.
+    In a small system the steps between sizes are coarse. With no generator, a design that is slightly too
+    small fails and gives the local search no lead, but the cuts are almost exact, so this search is quick.
     """
     incumbent = Incumbent(GAP, found.design, found.value)
     better = ExhaustiveSearch(problem.space, problem.corners, incumbent, effort, wanted).run()

@@ -1,4 +1,4 @@
-"""What a solver comes back with."""
+"""The result of a solve: a design, its objective value and a lower bound on the optimum."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from typing import Any
 
 from pvopt.models.design import Design
 
-STOPPED = "The search was stopped before it found a design. Give it more time."
+STOPPED = "The search was stopped before it found a design. Allow more time, and solve again."
 
 
 @dataclass(frozen=True)
@@ -16,10 +16,10 @@ class Answer:
     lower_bound: float = math.inf
     proven: bool = True  # optimal within the gap or, with no design, infeasible
     model: Any = field(default=None, repr=False)  # the last MILP, as Pyomo built it
-    milp: "MilpStep | None" = None  # where the hourly solve began with one
-    milp_error: str | None = None  # why it had to do without
+    milp: "MilpStep | None" = None  # the MILP's own result, if an hourly solve began with the MILP
+    milp_error: str | None = None  # why the MILP failed, if it did
     stopped: bool = False  # by a limit or by the user
-    bound_before_search: float | None = None  # where the exhaustive search has raised it
+    bound_before_search: float | None = None  # the earlier bound, if the exhaustive search raised it
 
     @property
     def status(self) -> str:
@@ -42,10 +42,10 @@ class Answer:
 
 @dataclass(frozen=True)
 class MilpStep:
-    """What the MILP made of an hourly problem by itself."""
+    """The design and the bound that the hourly MILP gave before any search, with its size and run time."""
 
     design: Design  # under its best control
-    lower_bound: float  # for any controller
+    lower_bound: float  # holds however the generator is controlled
     integers: int
     constraints: int
     rounds: int

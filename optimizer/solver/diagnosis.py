@@ -1,4 +1,4 @@
-"""Why a case has no feasible design, and by how much it misses."""
+"""Finds out why a case has no feasible design, and by how much it misses its requirements."""
 
 import json
 import math
@@ -22,7 +22,7 @@ class Diagnosis:
     reason: str
     requirement: str | None = None
     limit: float | None = None  # as the case sets it
-    attainable: float | None = None  # a limit that a design does meet
+    attainable: float | None = None  # the nearest value of the limit that a design was found to meet
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class _Limit:
     key: str
     check: str
     loosest: float
-    sentence: str  # takes the limit and what can be had
+    sentence: str  # formatted with the limit that was asked for and the attainable one
     shown: Callable[[float], str] = "{:.3g}".format
 
 
@@ -43,29 +43,33 @@ LIMITS = (
         "max_area_m2",
         "area",
         1e9,
-        "No design fits on {} m². One that meets the other requirements needs {} m².",
+        "No design fits on {} m². A design that meets the other requirements needs {} m².",
     ),
     _Limit(
-        "min_renewable_fraction", "renewable_share", 0, "No design is {} renewable. {} can be had.", _percent
+        "min_renewable_fraction",
+        "renewable_share",
+        0,
+        "No design is {} renewable. The highest share found is {}.",
+        _percent,
     ),
     _Limit(
         "autonomy_days",
         "autonomy",
         0,
-        "No bank on offer gives autonomy_days = {}. The most that can be had is {}.",
+        "The days of autonomy are set to {}, but the most that a battery bank was found to give is {}.",
     ),
     _Limit(
         "max_voltage_drop",
         "voltage_drop",
         0.25,
-        "No cables keep the voltage drop within {}. {} can be had.",
+        "No cables keep the voltage drop within {}. The lowest drop found is {}.",
         _percent,
     ),
     _Limit(
         "max_unmet_fraction",
         "unmet_energy",
         0.99,
-        "No design keeps the unmet energy within {} of the load. The best leaves {} unmet.",
+        "No design keeps the unmet energy within {} of the load. The best design found leaves {} unmet.",
         _percent,
     ),
 )
@@ -75,7 +79,7 @@ def diagnose(problem: Problem, effort: Effort) -> Diagnosis:
     found = _Diagnoser(problem, effort).diagnose()
     if problem.model == "monthly" and found.requirement == "max_unmet_fraction":
         return replace(
-            found, reason=f"{found.reason} This is on the monthly balance; the hourly model may differ."
+            found, reason=f"{found.reason} This is by the monthly model; the hourly model may differ."
         )
     return found
 
@@ -84,7 +88,7 @@ def over_budget(budget: float, least: float | None, proven: bool, currency: str)
     reason = f"No design fits the budget of {budget:,.0f} {currency}."
     if least is None:
         return reason
-    cheapest = "The cheapest" if proven else "The cheapest found"
+    cheapest = "The cheapest design" if proven else "The cheapest design found"
     return f"{reason} {cheapest} that meets the other requirements costs {math.ceil(least):,} {currency}."
 
 
@@ -122,13 +126,14 @@ class _Diagnoser:
         return Diagnosis(reason, "budget", budget, answer.value)
 
     def _attempt(self, case: Case) -> Evaluation | None:
+        """Return any design that is feasible in this variant of the case, or None if none is found."""
         if self.effort.stopped:
             return None
         design = replace(self.problem, case=case, goal="cost").optimise(ANY_DESIGN, self.effort).design
         return Evaluation(case, design, self.problem.model) if design else None
 
     def _nearest(self, limit: _Limit, asked: float, found: Evaluation) -> Diagnosis:
-        """Halve the range between what was asked and what the best design so far attains."""
+        """Bisect between the requested limit and what `found` attains, for the nearest that works."""
 
         def attained(evaluation: Evaluation) -> float:
             strict = Evaluation(self.case, evaluation.design, evaluation.model)
@@ -147,7 +152,7 @@ class _Diagnoser:
         holds = _rounded_outward(holds, up=limit.loosest > asked)
         reason = limit.sentence.format(limit.shown(asked), limit.shown(holds))
         if self.effort.stopped:
-            reason += " The search was cut short, so a nearer figure may be possible."
+            reason += " The search was cut short, so a figure nearer to your limit may be possible."
         if limit.key == "max_unmet_fraction":
             reason += self._remedy()
         return Diagnosis(reason, limit.key, asked, holds)
@@ -159,42 +164,49 @@ class _Diagnoser:
             pin = DesignSettings.model_validate({other: held[other] for other in held if other != key})
             if self._attempt(replace(self.case, settings=settings.model_copy(update={"pin": pin}))):
                 shown = json.dumps(value, ensure_ascii=False)
-                reason = f"No design keeps pin.{key} = {shown} and every limit. Without it, one can be built."
+                reason = (
+                    f"No design meets the requirements with pin.{key} = {shown}. "
+                    "Remove that pin, and a design can be built."
+                )
                 return Diagnosis(reason, f"pin.{key}")
         return None
 
     def _remedy(self) -> str:
-        """What else would do, where less energy is not what the user wants."""
+        """Return a sentence naming a change that makes the case feasible with its whole load, or ""."""
         settings = self.case.settings
         with_generator = tweaked(self.case, "requirements", generator="optional")
         if settings.requirements.generator == "none" and self._attempt(with_generator):
-            return " With a generator allowed, there is a design."
+            return " Allow a generator, and a design can be built."
         in_series = tweaked(self.case, "system", series_lithium=True)
         if not settings.system.series_lithium and self._attempt(in_series):
-            return " With lithium batteries in series (system.series_lithium), there is a design."
+            return " Allow lithium batteries in series (system.series_lithium), and a design can be built."
         open_choice = settings.model_copy(update={"pin": DesignSettings(), "exclude": ()})
         if open_choice != settings and self._attempt(replace(self.case, settings=open_choice)):
-            return " Without the pins and exclusions, there is a design."
+            return " Remove the pins and exclusions, and a design can be built."
         return ""
 
     def _several(self) -> Diagnosis:
-        """No one requirement is to blame: loosen all, and name those that the design then breaks."""
+        """Loosen all the limits at once, and name those that the resulting design breaks.
+
+        This is the last resort, for when loosening any one limit is not enough.
+        """
         found = self._attempt(
             tweaked(self.case, "requirements", **{limit.key: limit.loosest for limit in LIMITS})
         )
         if found is None:
             return Diagnosis(
-                "No system can be built from the products on offer." + self._remedy(), "catalogue"
+                "No system can be built from the products considered." + self._remedy(), "catalogue"
             )
         broken = Evaluation(self.case, found.design, found.model).failures
-        misses = "; ".join(f"{c.name} {c.value:.3g} against {c.limit:.3g}" for c in broken)
+        misses = "; ".join(f"{c.name} {c.value:.3g} against a limit of {c.limit:.3g}" for c in broken)
         return Diagnosis(
-            f"Several requirements cannot be met together. One design that can be built has {misses}."
+            "Several requirements cannot be met together, so ease more than one. "
+            f"For example, one design that can be built has {misses}."
         )
 
 
 def _rounded_outward(value: float, up: bool) -> float:
-    """To three figures, on the side on which the design still meets it."""
+    """Round to three significant figures, in the direction in which the design still meets the limit."""
     if value <= 0:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(value)) - 2)

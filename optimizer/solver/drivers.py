@@ -1,6 +1,7 @@
-"""What holds a design's cost up: its neighbours, one change away, and the requirement that stops each.
+"""Finds a design's cost drivers: what each small change would save, and which requirement forbids it.
 
-This is evidence about those neighbours only. Easing a requirement and solving again may save more.
+A neighbour is the design with one such change. The figures hold only for those neighbours: easing a
+requirement and solving again may save more.
 """
 
 import math
@@ -24,7 +25,7 @@ from pvopt.models.settings import DesignSettings, Objective, RunName
 from pvopt.solver.effort import Effort
 
 Neighbours = Iterator[tuple[str, Design]]
-# Another controller setting can mend these.
+# Checks that a failing design may pass under another generator control or grid reserve.
 BY_CONTROL = {"unmet_energy", "unmet_if_ill_timed", "renewable_share", "generator_hours"}
 
 
@@ -34,10 +35,10 @@ def drivers(
     pin: DesignSettings | None = None,
     effort: Effort | None = None,
 ) -> list[Driver]:
-    """A row for each neighbour, the largest `saving` (in lifecycle cost, or NPV) first.
+    """Return a row for each neighbour, the largest `saving` (in lifecycle cost, or NPV) first.
 
-    A design that fails has none: its neighbours would fail for its own reasons. Once time is up, those that
-    would have to be tried under each control are left out.
+    A design that fails a check gets no rows, since its neighbours would fail for the same reason. Once time
+    is up, neighbours that would have to be simulated under every control are left out.
     """
     if base.failures:
         return []
@@ -79,7 +80,10 @@ def _control_could_mend(base: Evaluation, trial: Evaluation, objective: Objectiv
 def _best_controlled(
     base: Evaluation, trial: Evaluation, objective: Objective, pin: DesignSettings
 ) -> Evaluation:
-    """A requirement is not blamed for a lost saving if another controller setting would meet it."""
+    """Return the trial under the control that breaks the fewest checks, or unchanged if none helps.
+
+    A requirement should not be blamed for a lost saving if another control would meet it.
+    """
     design, broken = trial.design, {check.name for check in trial.failures}
     others = run_all(replace(base, design=each) for each in under_each_control(base.case, design, pin))
     better = [other for other in others if {check.name for check in other.failures} < broken]
@@ -116,12 +120,18 @@ def neighbours(case: Case, design: Design) -> Neighbours:
 
 
 def _capped(case: Case) -> bool:
-    """A cap raises the lifecycle cost by barring a larger plant, so those are tried too."""
+    """Whether the budget or the array's size is capped.
+
+    Larger neighbours may then be cheaper over their life.
+    """
     return any([*budget_checks(case, 0), *array_size_checks(case, 0, 0)])
 
 
 def _arrays(case: Case, array: Array) -> Iterator[tuple[str, Array]]:
-    """Where there is an overflow, it is what changes: the inputs beside it stay full."""
+    """Yield the array's neighbours.
+
+    If an all-in-one overflows onto controllers, only the overflow changes.
+    """
     group, step = array.groups[-1], case.settings.site.faces
     fullest, layout = math.ceil(group.strings / group.controllers), group.layout
     what = "One string" if step == 1 else "One pair of strings"
@@ -220,7 +230,7 @@ def _wire(case: Case, run: Run, otherwise: Wire) -> Wire:
 
 
 def _thinner(case: Case, wire: Wire) -> Wire | None:
-    """The thickest wire that is thinner and cheaper: another cable, or one fewer side by side."""
+    """Return the next thinner, cheaper wire: a smaller cable, or one cable fewer in parallel."""
     own = wire.cable
     found = [
         Wire(cable, wire.parallel)

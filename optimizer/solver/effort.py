@@ -1,4 +1,7 @@
-"""The clock of a solve: its time limit, Ctrl-C and progress."""
+"""Keeps track of a solve's limits on time and work, of Ctrl-C, and of its progress.
+
+Work is counted in boxes. See docs/method/glossary.md for box.
+"""
 
 import math
 import signal
@@ -27,9 +30,9 @@ class Effort:
     out_of_memory: bool = False
     boxes: int = 0
     simulated: int = 0
-    best: float = math.inf  # of what has been reported
+    best: float = math.inf  # the best objective value reported so far
     known_bound: float = -math.inf
-    parent: "Effort | None" = None  # whose end is this one's too
+    parent: "Effort | None" = None  # when the parent runs out of time, so does this one
 
     @property
     def seconds(self) -> float:
@@ -49,12 +52,12 @@ class Effort:
         return self.out_of_time or self.boxes > self.most_boxes
 
     def side_job(self, most_boxes: float = math.inf, share_of_time: float = 1) -> "Effort":
-        """For a solve of another problem, whose progress is not shown."""
+        """Return an Effort for a secondary solve, which ends when this one does and shows no progress."""
         limit_s = None if self.time_limit_s is None else share_of_time * self.seconds_left
         return Effort(limit_s, most_boxes=most_boxes, parent=self)
 
     def report(self, best: float, lower_bound: float = -math.inf) -> None:
-        """`best` must be a design's that passes. Neither figure is ever shown to get worse."""
+        """Report progress, keeping the best figures so far. `best` must come from a feasible design."""
         self.best, self.known_bound = min(self.best, best), max(self.known_bound, lower_bound)
         if self.on_progress:
             bound = min(self.known_bound, self.best)
@@ -62,7 +65,7 @@ class Effort:
 
     @contextmanager
     def at_most(self, boxes: float, share_of_time: float = 1) -> Iterator[None]:
-        """A limit on one step of the solve."""
+        """Limit the enclosed step to this many more boxes, and to this share of the time left."""
         outer = self.most_boxes, self.time_limit_s
         self.most_boxes = min(self.most_boxes, self.boxes + boxes)
         if self.seconds_left > 0 and self.time_limit_s is not None:
@@ -74,7 +77,7 @@ class Effort:
 
     @contextmanager
     def surviving_no_memory(self) -> Iterator[None]:
-        """For a step that the answer can do without. Running out of memory then only stops the solve."""
+        """Turn a MemoryError in the enclosed step into a stop, so that the best design so far is kept."""
         try:
             yield
         except MemoryError:
@@ -82,7 +85,7 @@ class Effort:
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C ends the search in good order; a second one interrupts as usual."""
+        """Make the first Ctrl-C end the search in good order. A second one interrupts as usual."""
         in_main_thread = threading.current_thread() is threading.main_thread()
         if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield

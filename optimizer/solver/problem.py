@@ -1,4 +1,7 @@
-"""One entry to both solvers, and what their proof covers."""
+"""The solver's entry point: `Problem.find` finds a good design, and `Problem.prove` closes the gap.
+
+See docs/method/glossary.md for offer, box, cut, gap and timing allowance.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -33,11 +36,12 @@ DEFAULT_GAP = 0.001
 MILP_SHARE_OF_TIME = 0.4  # of a time limit, so that the local search gets its turn
 PRESOLVE_BOXES = 1_200_000  # about three times what the shipped catalogue ever needs
 DOUBTFUL_GAP, BRIEF_BOXES = 0.25, 60_000
-LOOSE_PROOF_BOXES = 400_000  # some seconds
-TIED = 1e-6  # in money
+LOOSE_PROOF_BOXES = 400_000  # the work allowed for a proof with loose bounds: some seconds
+TIED = 1e-6  # objective values that differ by less than this are a tie
 
 
 def check_model(case: Case, model: Model) -> None:
+    """Raise InputError if the case uses something that the monthly model cannot represent."""
     if model != "monthly":
         return
     designs = filter(None, [case.settings.pin, case.settings.design, *case.settings.designs.values()])
@@ -48,13 +52,13 @@ def check_model(case: Case, model: Model) -> None:
     barred += ["AC coupling"] * AcArray.has_resource(case)
     barred += ["design year"] * (not case.demand.required.all())
     if barred:
-        problem = f"A monthly balance cannot see single hours, so it takes no {' and no '.join(barred)}."
+        problem = f"The monthly model does not simulate hours, so it allows no {' and no '.join(barred)}."
         raise InputError(Fault("model", problem, "Use the hourly model."))
 
 
 @dataclass
 class Problem:
-    """A case with its goal and model."""
+    """A case, the objective to minimise and the model to use, with the tables that the solvers share."""
 
     case: Case
     goal: Goal = "cost"
@@ -70,12 +74,20 @@ class Problem:
     def pricing(self) -> Pricing:
         value = value_per_kwh(self.case) if self.goal == "npv" else None
         if self.goal == "npv" and value is None:
-            problem = "No generator in the catalogue can serve the load, so the energy has no value to go by."
-            raise InputError(Fault("economics.tariff", problem, "Give a tariff, or a grid as the reference."))
+            problem = (
+                "The NPV needs a value for each kWh. The case has no tariff, and no generator in the "
+                "catalogue can serve the load as the reference supply."
+            )
+            raise InputError(
+                Fault("economics.tariff", problem, "Give a tariff, or make a grid the reference supply.")
+            )
         pricing = Pricing(self.case, self.goal, value, self.model)
         products = self.case.catalogue.products()
         if gainful := [product.name for product in products if pricing.unit_cost(product) < 0]:
-            problem = f'At these rates the salvage of "{gainful[0]}" is worth more than all that it costs.'
+            problem = (
+                f'At these discount and inflation rates, the salvage value of "{gainful[0]}" is more than '
+                "its whole cost, so buying more of it would always pay."
+            )
             raise InputError(Fault("economics.salvage", problem, "Set salvage = false, or check the rates."))
         return pricing
 
@@ -93,8 +105,11 @@ class Problem:
 
     @property
     def has_loose_bounds(self) -> bool:
-        """The cuts cannot see a demand charge, what a bank takes of a surplus that would earn money, the
-        loss in storing AC-coupled sun, or how much goes unmet after the design year."""
+        """Whether the case has a feature that the cuts bound only loosely, so that a proof may not finish.
+
+        These are a demand charge, surplus sun that earns money (the bank takes some of it), AC coupling
+        (storing that energy has losses), and load that may go unmet after the design year.
+        """
         charged = self.case.grid and self.case.grid.settings.demand_charge and self.goal != "outlay"
         outgrown = not self.case.demand.required.all()
         return bool(charged or self.space.credit or outgrown or self.case.offers_ac_coupling)
@@ -108,15 +123,19 @@ class Problem:
         milp_first: bool = False,
         quick: bool = False,
     ) -> Answer:
-        """`starts` are designs to beat. They must be on offer in this case, with its products."""
+        """Find the best design and prove it within `gap`. With `quick`, skip the proof if a design is found.
+
+        `starts` are known designs to beat. They must be on offer in this case, and use its products.
+        """
         effort = effort or Effort()
-        found = self.find(gap, effort, starts, milp_first=milp_first or quick)  # or there would be no bound
+        # a quick solve has no other bound
+        found = self.find(gap, effort, starts, milp_first=milp_first or quick)
         return found if quick and found.design else self.prove(found, gap, effort)
 
     def find(
         self, gap: float, effort: Effort, starts: Iterable[Design] = (), *, milp_first: bool = True
     ) -> Answer:
-        """The MILP's design, as the local search improves it. The MILP's bound may prove it already."""
+        """Return a good design from the MILP and the local search. The MILP's bound may already prove it."""
         check_model(self.case, self.model)
         with _pins_as_input():
             if self.model == "monthly":
@@ -135,14 +154,21 @@ class Problem:
         return self._searched_briefly(found, gap, effort) if self._is_doubtful(found, milp_first) else found
 
     def _is_doubtful(self, found: Answer, has_bound: bool) -> bool:
-        """Where few designs pass, as under a tight budget or with no generator, the local search misses."""
+        """Whether the local search may have missed a better design, so that a brief search is worthwhile.
+
+        It can miss where few designs are feasible, as under a tight budget or with no generator. A wide gap,
+        or a stop before any design was found, also counts.
+        """
         if found.proven or found.stopped or found.design is None:
             return found.stopped and found.design is None
         few_pass = self.case.requirements.budget is not None or not found.design.genset
         return has_bound and (few_pass or not found.is_within(DOUBTFUL_GAP))
 
     def _searched_briefly(self, found: Answer, gap: float, effort: Effort) -> Answer:
-        """A solve that is stopped with no design gets this too. The bound is kept only if it is a proof."""
+        """Try to improve on `found` by a brief exhaustive search, whose bound is kept only if it is a proof.
+
+        With no design yet, the search runs even after the solve has been stopped.
+        """
         brief = effort.side_job(BRIEF_BOXES) if found.design else Effort(most_boxes=BRIEF_BOXES)
         better = self.prove(replace(found, stopped=False), gap, brief)
         effort.report(better.value)
@@ -192,7 +218,10 @@ class Problem:
         return answer
 
     def _polished(self, answer: Answer) -> Answer:
-        """With no generator, several tilts may cost the same, and some of them only just pass."""
+        """Return the answer at its best tilt, if that costs no more.
+
+        With no generator, several tilts may cost the same, and some of them only just meet the load.
+        """
         if answer.design is None or answer.design.genset or self.model == "monthly":
             return answer
         design = best_tilted(self.case, answer.design, self.offer.pin)
@@ -204,6 +233,7 @@ class Problem:
 
 @contextmanager
 def _pins_as_input() -> Iterator[None]:
+    """Report a DesignError from the enclosed step as a fault in the case's pins."""
     try:
         yield
     except DesignError as error:
@@ -215,7 +245,7 @@ def _numbers(offer: Offer, kind: type[Units[Any]]) -> list[int]:
 
 
 def scope(problem: Problem, answer: Answer) -> dict[str, Any]:
-    """What was on offer, and whether the bound rests on the search's allowance for the timing of charges."""
+    """Return the result's `proof`: the values on offer, and whether the bound used the timing allowance."""
     offer, before = problem.offer, answer.bound_before_search
     strings, by_generator = offer.strings, offer.controls if problem.model == "hourly" else []
     pairs = {control for own in by_generator for each in own.values() for control in each}

@@ -1,4 +1,4 @@
-"""The yardstick for NPV, payback and emissions: what the owner would do without the solar project."""
+"""The reference supply for NPV, payback and emissions: what the owner would use without the solar project."""
 
 import math
 from dataclasses import replace
@@ -16,18 +16,20 @@ from pvopt.solver.relaxation.space import Space
 from pvopt.solver.search.corners import CornerBounds
 from pvopt.solver.search.local import LocalSearch, Pace
 
-PACE = Pace(1000, 96, 4, 16, most_buses=16)  # it has no array to find
+PACE = Pace(1000, 96, 4, 16, most_buses=16)  # a short search is enough, with no array to size
 
 
 @per_case
 def _known(case: Case) -> list[Reference | None]:
+    """Return the case's cache for its reference supply: a list that is empty until the first call."""
     return []
 
 
 def reference(case: Case, effort: Effort | None = None) -> Reference | None:
-    """None where it takes a generator and the catalogue has none that can serve the load.
+    """Return the reference supply, or None if it needs a generator and none can serve the load.
 
-    A job asks first with its `effort`, which may cut the search short. The next job then searches again.
+    The result is cached for the case. If `effort` cut its search short, the next call that passes an `effort`
+    searches again.
     """
     known = _known(case)
     if not known or (effort and known[0] and known[0].cut_short):
@@ -60,7 +62,7 @@ def _reference(case: Case, effort: Effort) -> Reference | None:
 
 
 def value_per_kwh(case: Case) -> float | None:
-    """What a kWh served earns: the tariff, or else what the reference supply would have cost."""
+    """Return what a kWh served earns: the tariff, or else its cost from the reference supply."""
     if case.economics.tariff is not None:
         return case.economics.tariff
     supply = reference(case)
@@ -68,7 +70,7 @@ def value_per_kwh(case: Case) -> float | None:
 
 
 def without_pv(case: Case, effort: Effort) -> Design | None:
-    """The cheapest generator that the local search finds, alone or with a bank and a charger."""
+    """Return the cheapest generator system that the local search finds, with or without a battery bank."""
     alone, case = generator_alone(case), plain(case)
     if alone and effort.stopped:
         return alone

@@ -1,4 +1,4 @@
-"""Start-up: loading compiled code, or compiling it once, before any solve's clock starts."""
+"""Loads or compiles the Numba code at start-up, so that this does not count against a solve's time."""
 
 from functools import cache
 from importlib import import_module
@@ -20,7 +20,10 @@ from pvopt.solver.search.neighbours import walk_down
 
 
 def warm_up_for(case: Case) -> None:
-    """The simulator has a second loop, which only some cases need."""
+    """Load the simulator's loop that this case needs.
+
+    Several generators or AC coupling need a second loop.
+    """
     needs_it = most_generators(case) > 1 or case.offers_ac_coupling
     _simulate_once(len(DETAILED) if needs_it else dispatch.conditions(case).hourly.shape[1])
 
@@ -36,7 +39,7 @@ def _simulate_once(rows: int) -> None:
 
 @cache
 def warm_up(model: Model | None = None) -> None:
-    """Call each compiled loop once, on anything of the right types, and import the model's MILP."""
+    """Call each compiled loop once on dummy data of the right types, and import the model's MILP."""
     year, two, first = np.ones((1, HOURS)), np.arange(2.0), np.zeros(1, np.int64)
     _simulate_once(len(HOURLY))
     two_rows, nothing = np.zeros((2, 2)), np.zeros(0, np.int64)

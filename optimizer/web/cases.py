@@ -79,7 +79,7 @@ class Cases:
             text = tomli_w.dumps({"format": FORMAT, "name": name or "New case", "site": {}, "load": {}})
             return self._new(name, lambda place: _write_all({CASE_FILE: text.encode()}, place))
         if not os.path.isfile(case := self.folder.inside(f"{run}/{CASE_FILE}")):
-            raise refusal("That run holds no case.")
+            raise refusal("That run has no case file to copy.")
         return self._new(name, lambda place: _write_all(bundled(case, self.root), place))
 
     def copy(self, name: str) -> str:
@@ -164,7 +164,9 @@ class Cases:
         """Beside the case, under a plain name that no other file has."""
         stem, dot, ending = re.split(r"[/\\]", name)[-1].rpartition(".")
         if (dot + ending).lower() not in UPLOAD_ENDINGS:
-            raise refusal("That kind of file is not read.", f"Upload one of {', '.join(UPLOAD_ENDINGS)}.")
+            raise refusal(
+                "pvopt cannot read that kind of file.", f"Upload one of {', '.join(UPLOAD_ENDINGS)}."
+            )
         plain = re.sub(r"[^\w ()+-]+", "-", stem)[:50].strip("- ") or "upload"
         with self.folder.writing():
             path = unused(self.file(case).with_name(f"{plain}.{ending.lower()}"))

@@ -51,7 +51,7 @@ class Folder:
 
     def inside(self, name: str | Path) -> Path:
         if not is_inside(path := self.root / name, self.root):
-            raise refusal("That lies outside the folder that is served.")
+            raise refusal("That path is outside the folder that pvopt serves.", "Use a file in that folder.")
         return path
 
     def name_of(self, path: Path) -> str:

@@ -16,7 +16,7 @@ Field = dict[str, Any]
 CURRENCY = "¤"  # the page puts the case's in its place
 LEFT_OUT = ("format", "exclude", "load.appliances")
 DEPENDENT_DEFAULTS = {  # no one figure is their default
-    "economics.installation_fraction": "10, or 15 with own cables",
+    "economics.installation_fraction": "10, or 15 with your own cable list",
     "system.ac_voltage_v": "230, or 120 for nec",
     "system.frequency_hz": "",
 }
@@ -41,7 +41,7 @@ _REWORDED = {
     r"^--lat\b": "Latitude",
     r"^--lon\b": "Longitude",
     r"Download real weather on the page or by `[^`]*`": "Download real weather before you order",
-    r",? on the page or by `[^`]*`": " under Site",
+    r",? (?:on the page or by|in the app or with) `[^`]*`": " under Site",
     r" ?`pvopt catalogue list` shows the names\.": "",
     r" ?\(`pvopt weather`[^)]*\)": "",
     r"site\.columns = \{ (\w+) = [^}]*\}": r'the header "\1" in the file',
@@ -151,7 +151,7 @@ def _words(fault: Fault, key: str) -> str:
     if key in ("site", "load") and re.search("gives no sun|No load is given|This is missing", fault.problem):
         if key == "site":
             return "Choose a town, or another source of weather."
-        return "Add an appliance, or give the energy or a file."
+        return "Add an appliance, or give the daily energy or a load file."
     if fault.problem == UNKNOWN_KEY:
         return f'The case file has a key "{key}", which pvopt does not know. {fault.remedy}'
     remedy = fault.remedy.partition("Shares are fractions")[0].replace("Add it.", "Fill it in.")

@@ -39,7 +39,7 @@ class Guards:
     def _foreign(self, headers: Headers, path: str) -> str | None:
         """A foreign Host is another site's name that has been pointed at this machine."""
         if headers.get("host", "").lower() not in self.hosts:
-            return "pvopt answers only at the address that it printed."
+            return "pvopt answers only at the address that pvopt serve printed in the terminal."
         elsewhere = headers.get("sec-fetch-site") in ("cross-site", "same-site") and path != "/"
         if elsewhere or headers.get("origin") not in (None, *(f"http://{host}" for host in self.hosts)):
             return "pvopt takes no requests from other sites."
@@ -55,7 +55,7 @@ def _limited(receive: Receive, most_bytes: int) -> Receive:
         message = await receive()
         size += len(message.get("body", b""))
         if size > most_bytes:
-            raise HTTPException(413, f"That is over the limit of {most_bytes // 10**6} MB.")
+            raise HTTPException(413, f"The upload or request is over the limit of {most_bytes // 10**6} MB.")
         return message
 
     return counted

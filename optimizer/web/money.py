@@ -88,7 +88,9 @@ def offer(document: Table) -> dict[str, list[str]]:
         value = each.holder[each.at]
         is_list = each.amount is None
         line = (
-            f"The prices in {value}, unless it names their currency" if is_list else f"{each.label}: {value}"
+            f"The prices in {value}, unless that file names its currency"
+            if is_list
+            else f"{each.label}: {value}"
         )
         found.setdefault(code, []).append(line)
     rates, own = table_at(document, NOTES, WAITING, "rates"), currency_of(document)
@@ -100,8 +102,10 @@ def check_draft(document: Table, kind: str) -> None:
     """A product is saved with its currency, which could not be converted afterwards."""
     for code, each in _waiting(document):
         if each.key == f"{DRAFT}.{kind}":
-            problem = f"Its price was typed in {code}, and the case is now in {currency_of(document)}."
-            raise refusal(problem, "First convert or keep the sums, at the top of this step.")
+            problem = (
+                f"This product's price was typed in {code}, but the case is now in {currency_of(document)}."
+            )
+            raise refusal(problem, "First convert or keep the amounts, at the top of this step.")
 
 
 def _sums(document: Table) -> Iterator[_Sum]:
@@ -161,7 +165,7 @@ def converted(document: Table, beside: Path, copied: Callable[[ProductTable], st
 
 def _rate(old: str, new: str, rates: Table) -> float:
     if not isinstance(rate := rate_for(old, new, rates), int | float) or rate <= 0:
-        raise refusal(f"First give the {new} that one {old} buys.")
+        raise refusal(f"First give the exchange rate: how many {new} one {old} buys.")
     return rate
 
 

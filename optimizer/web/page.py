@@ -52,7 +52,8 @@ INERT = {
 GONE = (
     '<!doctype html><html lang="en"><meta charset="utf-8"><title>pvopt</title>'
     '<link rel="stylesheet" href="/static/style.css"><main><h2>This run is no longer here</h2>'
-    "<p>pvopt keeps only the last few trials of a case. Press Solve to make a run that stays.</p>"
+    "<p>pvopt keeps only the last few trial runs of a case, such as those made by moving a slider. "
+    "Press Solve to make a run that is kept.</p>"
     '<p><a href="/">Go to your cases</a></p></main></html>'
 )
 
@@ -192,7 +193,7 @@ def _site_routes(router: APIRouter, cases: Cases, weather_url: str | None) -> No
     @router.post("/weather")
     def weather(case: Text, source: Text) -> Json:
         if source not in (*SERVICES, "years"):
-            raise refusal("There is no such service.")
+            raise refusal("There is no such weather service.")
         beside, (latitude, longitude) = cases.file(case).parent, coordinates(case)
         if latitude is None or longitude is None:
             raise refusal("The site is not known.", "Choose a town, or give its latitude and longitude.")

@@ -38,7 +38,7 @@ COLUMNS = {
 }
 COEFFICIENT = "voc_coeff_per_k"  # typed in per cent, as datasheets give it
 LABELS = {
-    "cycles": "Cycles at a depth",
+    "cycles": "Cycle life, as cycles@depth",
     "max_series": "In series, at most",
     "max_parallel": "In parallel, at most",
     "bus_voltages_v": "Battery voltages",
@@ -49,7 +49,7 @@ LABELS = {
     "min_vmp_v": "MPPT voltage, at least",
     "mppts": "MPPT inputs, if it has any",
     "no_load_l_per_h": "Fuel at no load, L/h",
-    "fuel_l_per_kwh": "Further fuel, L/kWh",
+    "fuel_l_per_kwh": "Extra fuel under load, L/kWh",
     "power_curve": "Power curve, as kW@m/s",
 }
 

@@ -64,4 +64,4 @@ def _listening(port: int | None) -> socket.socket:
         if port is None:
             return _listening(0)
         problem = f"Port {port} cannot be used: {os.strerror(error.errno or 0)}."
-        raise InputError(Fault("--port", problem, "Give another, or leave it out.")) from None
+        raise InputError(Fault("--port", problem, "Give another port, or leave out --port.")) from None

@@ -77,7 +77,9 @@ def _days(text: str) -> Reading:
         days = as_days(int(count[1]) if count else text)
     except ValueError:
         return Reading(int(count[1]) if count else text)
-    return Reading(list(days), f"Read as {', '.join(days)}. Name the days if they are others." * bool(count))
+    return Reading(
+        list(days), f"Read as {', '.join(days)}. If you mean other days, type their names." * bool(count)
+    )
 
 
 class _Box(NamedTuple):
@@ -161,7 +163,7 @@ class _Box(NamedTuple):
         if unit in ("", "pcs", own):
             return value
         if is_currency(money) and agreed_currency([money], self.currency) != self.currency:
-            raise ValueError(f"This box is in {self.currency}. Convert the sum first.")
+            raise ValueError(f"This box is in {self.currency}. Convert the amount first.")
         if is_currency(money) and form.CURRENCY in self.field["unit"] and per in ("", own.partition("/")[2]):
             return value
         if (metric := in_metric(self.field["key"], value, unit)) is not None:

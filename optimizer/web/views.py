@@ -118,7 +118,9 @@ class Views:
         )
         warnings = (whole or case).catalogue.warnings()[:MOST_WARNINGS] if catalogue is market else []
         own = [each for rows in kinds.values() for each in rows if each["isOwn"] and each["misfit"]]
-        warnings += [f"{each['name']} cannot fit. {each['misfit']}" for each in own[:MOST_WARNINGS]]
+        warnings += [
+            f"{each['name']} does not suit this case. {each['misfit']}" for each in own[:MOST_WARNINGS]
+        ]
         return {"kinds": kinds, "warnings": warnings, "complete": catalogue is not any_rate}
 
 
@@ -155,7 +157,7 @@ def pasted(text: str) -> Json:
     read = read_rows(table)
     outcome = f"{len(read)} added."
     if faulty := sum(not isinstance(each, Appliance) for each in read):
-        outcome += f" {faulty} of them could not be read whole: mend or remove what is marked."
+        outcome += f" {faulty} of them could not be read in full: correct or remove the marked cells."
     remarks += [*table.warnings, *table.notes]
     return {"appliances": [*map(_row, read)], "outcome": outcome, "remarks": remarks}
 

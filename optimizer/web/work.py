@@ -16,7 +16,7 @@ from pvopt.web.worker import DROP, STOP, Order
 
 WORKERS, MOST_WAITING, MOST_REMEMBERED = 2, 8, 200
 PATIENCE_S = 10  # for a solve to end once it is asked to; then its process is ended
-WAITING = "Waiting for a worker. After an install, they compile for some seconds."
+WAITING = "Waiting for the solver. Its first start after an install takes some seconds longer."
 LOOK_EVERY_S, WORKER_NAME = 0.02, "pvopt worker"
 
 
@@ -141,7 +141,10 @@ class Work:
             job.losses += 1
             if job.state.get("begun") or job.ending or job.losses > WORKERS:
                 job.update(
-                    {"done": True, "error": "The worker ended, perhaps for want of memory. Try again."}
+                    {
+                        "done": True,
+                        "error": "The solver stopped unexpectedly, perhaps for lack of memory. Try again.",
+                    }
                 )
             else:
                 self._waiting.appendleft(job)

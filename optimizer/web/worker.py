@@ -176,7 +176,7 @@ class _Worker:
 
     def _map(self, order: Order, case: Case, effort: Effort) -> Json:
         if (last := self._last_run(order, case)) is None:
-            raise refusal("The map is drawn around a design.", "Solve first.")
+            raise refusal("The map needs a design to choose its range of budgets.", "Press Solve first.")
         cost = last[1]["economics"]["initial_cost"] or 1000
         fuel = getattr(case.economics, swept_fuel(case, [FUEL_PRICE])) or 1
         budgets = [float(f"{1.005 * cost * share:.3g}") for share in MAP_BUDGETS]

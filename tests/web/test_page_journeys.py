@@ -93,7 +93,7 @@ def test_a_swapped_part_and_the_studies_are_one_click_each(page, server, tmp_pat
     page.locator("#changes").get_by_text("Mono 410W").wait_for()
     page.get_by_text("Done.").wait_for()
     for name, words in (
-        ("Compare with", "The optimum beside"),
+        ("Compare with", "The optimum compared with"),
         ("Map budget", "The best design, with budget"),
     ):
         page.get_by_role("button", name=name).click()
@@ -147,7 +147,7 @@ def from_a_town_to_an_answer(page, address: str) -> None:
     box(page, "load.appliances.0.watts").fill("0,012 kW")
     shows(page, "0.36 kWh a day")
     go(page, "answer")
-    shows(page, "With no generator, this design may go dark")
+    shows(page, "With no generator, this design may run out of power")
     answered(page)
 
 

@@ -26,7 +26,7 @@ def test_a_new_currency_relabels_every_box_and_converts_on_request(page, server)
     labels = page.locator("label").all_text_contents()
     assert sum("ZAR" in each for each in labels) > 12 and not any("USD" in each for each in labels)
     press(page, "Convert them")
-    shows(page, "First give the ZAR that one USD buys")
+    shows(page, "First give the exchange rate: how many ZAR one USD buys")
     page.get_by_label("One US dollar buys").fill("18")
     box(page, "requirements.budget").fill("90 000")  # typed in the new currency
     for step in ("products", "answer", "needs"):

@@ -47,7 +47,7 @@ def test_weather_for_another_site_takes_the_old_site_aside_with_its_weather(page
     assert saved()["site"] == cabin
     choose(page, "A weather file")
     send(page, "Weather file", "carolina.epw", weather_files.epw())
-    shows(page, "coordinates and records were taken out")
+    shows(page, "coordinates and other details were moved")
     shows(page, "1,566 kWh/m² of sun")
     uploaded = {"roof": True, "tilt_deg": 40, "weather": "carolina.epw"}
     assert saved()["site"] == uploaded
@@ -125,7 +125,7 @@ def test_half_typed_text_outlives_a_change_of_step_and_a_reload(page, server) ->
     go(page, "load")
     expect(page.get_by_label("Rows from a spreadsheet")).to_have_value(rows)
     press(page, "Add these rows")
-    shows(page, "2 of them could not be read whole")
+    shows(page, "2 of them could not be read in full")
     assert saved()["load"]["appliances"] == [
         {"name": "Fan", "watts": "lots", "hours": 5},
         {"name": "Pump"},

@@ -33,10 +33,12 @@ def test_a_removed_towns_values_go_aside_and_their_return_is_told(page, server) 
     shows(page, "It is kept under “Twelve monthly values”")
     assert saved()["site"] == {"place": "Lagos, NG"}
     choose(page, "Twelve monthly")
-    expect(shows(page, "the case is back there. Kisumu, KE; Altitude: 1200 m")).to_be_in_viewport()
+    expect(
+        shows(page, "the case has moved back to that site. Kisumu, KE; Altitude: 1200 m")
+    ).to_be_in_viewport()
     assert saved()["site"] == KISUMU | MONTHS
     choose(page, "An estimate")
-    shows(page, "the case is back there. Lagos, NG.")
+    shows(page, "the case has moved back to that site. Lagos, NG.")
     assert saved()["site"] == {"place": "Lagos, NG"}
 
 
@@ -57,7 +59,7 @@ def test_typed_values_are_put_aside_and_can_be_brought_back(page, server, towns)
     site = KISUMU | {"coldest_c": 2, "air_temperature_c": [23] * 12}
     saved = opened(page, server, f"aside-{len(towns)}.toml", SMALL | {"site": site}, "site")
     pick(page, towns[0])
-    shows(page, "are under “Sites put aside”")
+    shows(page, "were moved to “Sites put aside”")
     for town in towns[1:]:
         pick(page, town)
     assert saved()["site"] == {"place": towns[-1]}
@@ -71,9 +73,9 @@ def test_typed_values_are_put_aside_and_can_be_brought_back(page, server, towns)
 def test_an_american_town_is_warned_of_until_a_wiring_code_is_chosen(page, server) -> None:
     saved = opened(page, server, "tucson.toml", SMALL | {"site": {}}, "site")
     pick(page, "Tucson, AZ, US")
-    shows(page, "has 120 V. Under Needs, choose nec")
+    shows(page, "uses 120 V. Under Needs, choose nec")
     go(page, "needs")
-    shows(page, "has 120 V")
+    shows(page, "uses 120 V")
     page.get_by_label("Wiring code").select_option(label="nec")
-    expect(page.get_by_text("has 120 V")).to_have_count(0)
+    expect(page.get_by_text("uses 120 V")).to_have_count(0)
     assert saved()["system"] == {"wiring": "nec"}

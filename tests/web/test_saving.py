@@ -109,7 +109,7 @@ def test_each_sum_is_converted_from_the_currency_that_it_was_typed_in(server, cl
         offer = put(client, case, currency=currency)["offer"]
         assert offer["KES"] == ["Budget, at most: 500000"] and ("USD" in offer) == (currency != "USD")
     put(client, case, catalogue={"exchange_rates": {"USD": 3700}})
-    assert "the UGX that one KES buys" in ask(client, "convert", case=case)["error"]
+    assert "how many UGX one KES buys" in ask(client, "convert", case=case)["error"]
     put(client, case, catalogue={"exchange_rates": {"KES": 28}})
     found = ask(client, "convert", case=case)["document"]
     assert (found["economics"]["fuel_price"], found["requirements"]["budget"]) == (4440, 14_000_000)

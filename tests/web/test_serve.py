@@ -134,7 +134,7 @@ def test_an_upload_is_limited_and_replaces_nothing(server, client, monkeypatch) 
         )
 
     assert [send("a.csv", b"1").json()["file"] for _ in "ab"] == ["a.csv", "a-2.csv"]
-    assert "not read" in send("up.toml", b"").json()["error"]
+    assert "cannot read that kind" in send("up.toml", b"").json()["error"]
     monkeypatch.setattr(guards, "MOST_UPLOAD_BYTES", 1_000_000)
     assert send("big.csv", iter([b"1" * 600_000] * 2)).status_code == 413  # with no stated length
     assert not list(server.folder.root.glob("*big*"))
@@ -167,7 +167,7 @@ def test_weather_is_downloaded_beside_the_case(server, client, service) -> None:
         1
     ].encode()
     write(server, "far.toml", SMALL | {"site": {"latitude": 99, "longitude": 0}})
-    assert "from -90 to 90" in ask(client, "weather", **asked)["error"]
+    assert "outside the range -90 to 90" in ask(client, "weather", **asked)["error"]
 
 
 def test_a_slow_solve_holds_up_nothing_and_stops_with_its_best(server, client) -> None:
@@ -206,7 +206,7 @@ def test_a_worker_that_dies_is_replaced(server, client) -> None:
     for process in multiprocessing.active_children():
         if process.name == work.WORKER_NAME:
             process.kill()
-    assert "worker ended" in until(client, job)["error"]
+    assert "solver stopped unexpectedly" in until(client, job)["error"]
     assert client.post("/api/solve", json=SMALL).json()["status"] == "optimal"
 
 

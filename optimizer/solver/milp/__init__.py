@@ -1,1 +1,4 @@
-"""The MILP: a block for each subsystem, shared by the hourly and the monthly balance."""
+"""The MILP: a Pyomo block for each subsystem, shared by the hourly and the monthly model.
+
+docs/method/milp.md gives the formulation, and docs/method/glossary.md the terms.
+"""

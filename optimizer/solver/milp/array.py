@@ -1,4 +1,8 @@
-"""Modules, strings, controllers and mounts."""
+"""The MILP's block for the array: modules, strings, controllers and mounts.
+
+A layout is a module, a string length, a controller and a wire. candidates.py defines panel, mounting,
+placement and overflow. See docs/method/glossary.md for bus.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +22,10 @@ from pvopt.solver.options.pricing import FREE, Price
 
 
 def add_array(model: Any, candidates: Candidates) -> None:
-    """A string's voltage window and its wire's drop and ampacity are settled in listing the layouts."""
+    """Add the array's block.
+
+    String voltage, voltage drop and ampacity need no rows: every layout meets them.
+    """
     b = model.array = pyo.Block()
     layouts, mountings = list(candidates.strings), list(candidates.mountings)
     b.chosen = pyo.Var(layouts, domain=pyo.Binary)
@@ -40,7 +47,7 @@ def _string_rules(model: Any, b: Any, candidates: Candidates) -> None:
 
     @b.Constraint(model.buses)
     def one_layout(b: Any, bus: str) -> Any:
-        """At most one layout besides an overflow, and on the chosen bus."""
+        """Choose at most one layout, apart from an overflow, and only on the chosen bus."""
         here = sum(b.chosen[i] for i in layouts if options[i].bus == bus and options[i].role != "overflow")
         needed = candidates.offer.needs_array or candidates.buses[bus].all_in_one
         return here == model.bus[bus] if needed else here <= model.bus[bus]
@@ -117,7 +124,7 @@ def _all_in_one_rules(model: Any, b: Any, candidates: Candidates) -> None:
 
 
 def _placement_rules(b: Any, candidates: Candidates) -> None:
-    """The modules that are wired, and their power, stand on the chosen mounting."""
+    """Put all the wired modules, and their power, on the chosen mounting."""
     options, placements = candidates.strings, candidates.placements
     wired = {j: [i for i in options if options[i].panel == placements[j].panel] for j in placements}
     alike = {j: [k for k in placements if wired[k] == wired[j]] for j in placements}
@@ -148,7 +155,7 @@ def _placement_rules(b: Any, candidates: Candidates) -> None:
 
 def _mount_rules(b: Any, candidates: Candidates) -> None:
     mountings, pinned = list(candidates.mountings), candidates.offer.pin.mount_units
-    carried: dict[str, dict[str, int]] = {m: {} for m in mountings}  # the modules on a unit, by placement
+    carried: dict[str, dict[str, int]] = {m: {} for m in mountings}  # modules per mount unit, by placement
     for j, each in candidates.placements.items():
         carried[each.mounting][j] = modules_per_unit(candidates.mountings[each.mounting][0], each.panel[0])
 
@@ -211,13 +218,13 @@ def _totals(model: Any, b: Any, candidates: Candidates) -> None:
 
 
 def _in_place(model: Any, candidates: Candidates) -> list[tuple[str, Any]]:
-    """What an array that is already there takes from the stock, by name."""
+    """Return the name and count of each owned product that an existing array uses, if its bus is chosen."""
     taken = {bus: parts_taken(candidates.buses[bus].sources) for bus in model.buses}
     return [(name, count * model.bus[bus]) for bus, parts in taken.items() for name, count in parts.items()]
 
 
 def most_array(candidates: Candidates, of_option: Callable[[StringOption], float]) -> float:
-    """The most of some figure that any array has, with its overflow."""
+    """Return an upper bound on a figure over all arrays: the largest main group plus the largest overflow."""
     options = candidates.strings.values()
     return sum(
         max((of_option(each) for each in options if (each.role == "overflow") == beside), default=0)
@@ -226,6 +233,7 @@ def most_array(candidates: Candidates, of_option: Callable[[StringOption], float
 
 
 def most_own_use_kw(candidates: Candidates) -> float:
+    """Return an upper bound on the mean power that the trackers draw."""
     most_modules = most_array(candidates, lambda each: each.most_modules)
     mounted = (
         (candidates.mountings[each.mounting][0], each.panel[0]) for each in candidates.placements.values()

@@ -1,4 +1,8 @@
-"""The options that a presolve leaves to the MILP, each under the name that its variables carry."""
+"""The options that the presolve leaves to the MILP, each under the name that its variables carry.
+
+An overflow is the strings on separate controllers beside an all-in-one whose own inputs are full. The
+corrections are the heuristic rounds of hourly/corrections.py. See docs/method/glossary.md for bus and stage.
+"""
 
 import math
 import re
@@ -25,10 +29,10 @@ from pvopt.solver.options.wired import Wired
 Option = TypeVar("Option")
 Panel = tuple[Module, str]  # a module, and the kind of controller behind it
 Mounting = tuple[Mount, Orientation]
-# A whole array; all-in-ones with their inputs full; and the strings on controllers beside those.
+# What a layout is used for: a whole array, the full inputs of all-in-ones, or the overflow beside them.
 Role = Literal["whole", "full", "overflow"]
 ROOM = 2
-LONGEST_NAME = 52  # CBC reads names of up to 100 characters, and a row's has a prefix
+LONGEST_NAME = 52  # CBC reads names of up to 100 characters, and a row's name adds a prefix
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class StringOption:
     controllers: range
     figures: LayoutTable
     role: Role
-    kept_strings: int  # the most that the presolve kept. More are only for the corrections.
+    kept_strings: int  # the most strings that the presolve kept; only the corrections may use more
 
     @property
     def most_modules(self) -> int:
@@ -52,7 +56,7 @@ class StringOption:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """A panel on a mounting."""
+    """A panel (a module behind one kind of controller) on a mounting (a mount at one orientation)."""
 
     panel: Panel
     mounting: str
@@ -66,7 +70,7 @@ class BankOption:
     string: Bank
     strings: range
     kept_strings: int
-    figures: BankTable  # of one string, with nothing off for what is owned
+    figures: BankTable  # of one string, priced as if no batteries were owned
 
 
 @dataclass(frozen=True)
@@ -81,14 +85,14 @@ class InverterOption:
 class GeneratorOption:
     genset: Genset
     figures: GeneratorTable
-    kept: bool  # by the presolve. Others are only for the corrections.
+    kept: bool  # whether the presolve kept it; only the corrections may use the others
 
 
 @dataclass
 class Candidates:
     offer: Offer
     pricing: Pricing
-    alone: tuple[Design, float] | None = None  # the best with no bank, and its objective by the evaluator
+    alone: tuple[Design, float] | None = None  # the best design with no bank, and its objective value
     buses: dict[str, Bus] = field(default_factory=dict)
     strings: dict[str, StringOption] = field(default_factory=dict)
     mountings: dict[str, Mounting] = field(default_factory=dict)
@@ -103,11 +107,12 @@ class Candidates:
         return not (self.inverters or self.alone)
 
     def name_of(self, bus: Bus) -> str:
+        """Return the bus's name in the model, adding the bus if it is new."""
         known = (name for name, each in self.buses.items() if each is bus)
         return next(known, "") or _add(self.buses, bus.name, bus)
 
     def add_strings(self, bus: str, wired: Wired, listed: ArrayTable) -> None:
-        """The layouts of the listed arrays."""
+        """Add a string option for each layout that the listed arrays use."""
         overflows = listed.overflow.strings > 0
         self._add_groups(bus, wired.first, listed.counts.take(~overflows), "whole")
         if wired.overflow:
@@ -117,7 +122,7 @@ class Candidates:
                 self._add_groups(bus, wired.first, full, "full")
 
     def add_placements(self, arrays: Arrays, exposure: Exposure, listed: ArrayTable, tilts: Ints) -> None:
-        """The modules of the listed arrays, each on its mount and at its tilt."""
+        """Add a placement for each combination of module, mount, tilt and shade among the listed arrays."""
         for module, shade, tilt, mount in np.unique(
             [listed.module, listed.shade, tilts, listed.mount], axis=1
         ).T:
@@ -150,7 +155,7 @@ class Candidates:
         return next(known, "") or _add(self.mountings, words, (mount, orientation))
 
     def _with_room(self, counts: range, allowed: range) -> range:
-        """The hourly model's corrections need larger plants than its bound does."""
+        """Extend a range of counts upward in the hourly model, whose corrections may need a larger plant."""
         most = min(math.ceil(ROOM * counts[-1]) + 1, allowed[-1]) if self.pricing.model == "hourly" else 0
         return range(counts[0], max(most, counts[-1]) + 1)
 
@@ -182,7 +187,7 @@ class Candidates:
 
 
 def _add(options: dict[str, Option], words: str, option: Option) -> str:
-    """Under a name that any solver's file format takes."""
+    """Store the option under a unique name that is valid in LP and MPS files, and return that name."""
     plain = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode()
     name = re.sub("[^A-Za-z0-9]+", "_", plain).strip("_")[:LONGEST_NAME] or "unnamed"
     name = f"{name}__{len(options)}" if name in options else name

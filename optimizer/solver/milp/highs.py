@@ -1,4 +1,4 @@
-"""The one place that calls HiGHS, and a model's size and its file for another solver."""
+"""Solves a Pyomo model with HiGHS, counts its rows and variables, and writes it to a file."""
 
 import logging
 import math
@@ -26,7 +26,8 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_feasibility_tolerance": 1e-8,
-    "presolve": "off",  # it has cut off the optimum of such a model, and called a feasible one infeasible
+    # HiGHS's presolve has cut off the optimum of such a model, and called a feasible one infeasible.
+    "presolve": "off",
 }
 UNCHANGING = ("update_constraints", "update_vars", "update_parameters", "update_named_expressions")
 INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
@@ -36,14 +37,18 @@ logging.getLogger(Highs.__module__).addFilter(lambda record: "kInterrupt" not in
 
 
 class Outcome(NamedTuple):
-    value: float  # infinite with no solution; otherwise the model's variables hold it
+    value: float  # infinite if there is no solution; otherwise the solution is loaded into the model
     bound: float
     finished: bool
 
 
 @contextmanager
 def _own_scheduler() -> Iterator[None]:
-    """HiGHS keeps the thread count of its first solve, and refuses any other. The caller may use it too."""
+    """Reset HiGHS's global scheduler before and after a solve.
+
+    The scheduler keeps the thread count of its first solve and refuses any other, and the program that calls
+    pvopt may use HiGHS too.
+    """
     highspy.Highs.resetGlobalScheduler(True)
     try:
         yield
@@ -52,7 +57,10 @@ def _own_scheduler() -> Iterator[None]:
 
 
 class _StoppableHighs(Highs):
-    """Pyomo offers no way to stop a solve, and adds one more callback of its own at each."""
+    """Pyomo's HiGHS interface, changed so that an Effort can interrupt a solve.
+
+    Pyomo has no way to stop a solve, and adds another callback of its own each time, so those are cleared.
+    """
 
     effort: Effort
 
@@ -64,7 +72,7 @@ class _StoppableHighs(Highs):
 
 
 class Solver:
-    """It keeps its model, so that a round sends HiGHS only the rows that were added or removed."""
+    """A persistent solver for one model. Each new solve sends HiGHS only the rows added or removed."""
 
     def __init__(self, model: Any, effort: Effort) -> None:
         self._model, self._highs = model, _StoppableHighs()
@@ -100,13 +108,13 @@ def _outcome(results: Any, stopped: bool) -> Outcome:
 
 
 def size(model: Any) -> tuple[int, int]:
-    """The integer variables, binaries among them, and the constraints."""
+    """Return the number of integer variables, binaries included, and the number of constraints."""
     integers = sum(variable.is_integer() for variable in model.component_data_objects(pyo.Var))
     return integers, sum(1 for _ in model.component_data_objects(pyo.Constraint))
 
 
 def write(model: Any, path: Path) -> None:
-    """As free MPS where the name ends so, and otherwise in the CPLEX LP format."""
+    """Write the model as free MPS if the path ends in .mps, and otherwise in the CPLEX LP format."""
     if path.suffix.lower() == ".mps":
         options = {"symbolic_solver_labels": True, "skip_objective_sense": True}
         ProblemWriter_mps(int_marker=True)(model, str(path), lambda _: True, options)

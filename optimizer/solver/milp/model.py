@@ -1,4 +1,7 @@
-"""The whole MILP: its subsystems, the limits across them, and the objective. See docs/method/milp.md."""
+"""Builds the whole MILP from its blocks, with the limits that span them and the objective.
+
+docs/method/milp.md gives the formulation. See docs/method/glossary.md for bus and stage.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,7 +31,7 @@ from pvopt.solver.options.parts import most_factor
 
 
 def build(candidates: Candidates, add_balance: Callable[[Any], None]) -> Any:
-    """`add_balance` gives the model a block `balance`, whose `cost` is that of running the system."""
+    """Build the MILP. `add_balance` must add a block `balance`, whose `cost` is the running cost."""
     model, constant = pyo.ConcreteModel("pvopt"), float(candidates.pricing.constant)
     model.buses = pyo.Set(initialize=sorted({option.bus for option in candidates.inverters.values()}))
     model.stages = pyo.RangeSet(0, len(candidates.pricing.mean) - 1)
@@ -56,7 +59,10 @@ def build(candidates: Candidates, add_balance: Callable[[Any], None]) -> Any:
 
 
 def allow_left_out(model: Any, cutoff: float) -> None:
-    """Let the choice of no bank stand for every design that the presolve left out, at the least they cost."""
+    """Let the no-bank choice stand for every design that the presolve left out, at the cost `cutoff`.
+
+    The optimum of a saved model then equals the reported bound.
+    """
     model.generator_alone.setub(1)
     model.cost_alone.set_value(cutoff)
 
@@ -66,7 +72,7 @@ def _parts(model: Any) -> list[Any]:
 
 
 def most_demand_kwh(candidates: Candidates) -> float:
-    """A year's demand at the bus with the worst inverters and the most trackers."""
+    """Return an upper bound on a year's demand at the bus, with the largest losses and own use."""
     load_kwh = candidates.offer.case.demand.kwh.max()
     rows = (o.figures for o in candidates.inverters.values())
     inverters_kwh = max(float(most_factor(row)) * load_kwh + HOURS * row.idle_kw for row in rows)
@@ -74,7 +80,7 @@ def most_demand_kwh(candidates: Candidates) -> float:
 
 
 def most_bank_draw_kw(candidates: Candidates) -> float:
-    """Self-discharge and heating."""
+    """Return an upper bound on the power that the bank's self-discharge and heating take."""
     frost_k = float(climate(candidates.offer.case).frost_k.max())
     return max(
         each.strings[-1] * (each.figures.idle_kw + frost_k * each.figures.heater_kw)
@@ -83,7 +89,7 @@ def most_bank_draw_kw(candidates: Candidates) -> float:
 
 
 def _add_limits(model: Any, candidates: Candidates) -> None:
-    """A row for each of the checks in models/limits.py that the choice of options does not settle."""
+    """Add a row for each check in models/limits.py that depends on the model's variables."""
     case, array = candidates.offer.case, model.array
     bank: Any = Total(candidates.banks, model.bank.strings)
     inverters: Any = Total(candidates.inverters, model.inverters.chosen)

@@ -1,4 +1,7 @@
-"""The blocks of the inverters, the bank, the generator and the sources. The array's is in array.py."""
+"""The MILP's blocks for the inverters, the bank, the generator and the other sources.
+
+The array's block is in array.py. See docs/method/glossary.md for bus.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
@@ -17,7 +20,7 @@ from pvopt.solver.options.pricing import FREE, Price, Pricing
 
 
 class Total:
-    """Each attribute is that figure of the chosen option, as a linear expression in the block's variables."""
+    """A block's figures as linear expressions: each attribute sums figure times variable over the options."""
 
     def __init__(self, options: Mapping[str, Any], amounts: Any) -> None:
         self._terms = [(option.figures, amounts[name]) for name, option in options.items()]
@@ -31,12 +34,15 @@ def set_price(b: Any, price: Price) -> None:
 
 
 def chosen(b: Any, options: Mapping[str, Any]) -> Any:
-    """The option of a solved block, or None."""
+    """Return the option that a solved block has chosen, or None."""
     return next((option for name, option in options.items() if round(b.chosen[name].value)), None)
 
 
 def add_inverters(model: Any, candidates: Candidates) -> None:
-    """Each option already carries the peak and the surge, on cables within their drop and ampacity."""
+    """Add the inverters' block.
+
+    Peak, surge, voltage drop and ampacity need no rows: every option meets them.
+    """
     b = model.inverters = pyo.Block()
     options = candidates.inverters.items()
     b.chosen = pyo.Var(list(candidates.inverters), domain=pyo.Binary)
@@ -58,7 +64,7 @@ def add_inverters(model: Any, candidates: Candidates) -> None:
 
 
 def add_bank(model: Any, candidates: Candidates) -> None:
-    """An option is a battery at one depth of discharge; none is deeper than the case and the maker allow."""
+    """Add the bank's block. An option is a battery string at one allowed depth of discharge."""
     b = model.bank = pyo.Block()
     options = candidates.banks
     kinds = list(options)
@@ -84,7 +90,7 @@ def add_bank(model: Any, candidates: Candidates) -> None:
 
 
 def add_generator(model: Any, candidates: Candidates) -> None:
-    """Beside a bank. Each balance adds the cost of running it."""
+    """Add the block for a generator beside a bank. The balance adds the cost of running it."""
     b = model.generator = pyo.Block()
     rows = {g: option.figures for g, option in candidates.generators.items()}
     b.chosen = pyo.Var(list(rows), domain=pyo.Binary)
@@ -98,14 +104,14 @@ def add_generator(model: Any, candidates: Candidates) -> None:
 
     @b.Constraint()
     def charger_only_beside_it(b: Any) -> Any:
-        """Where all the load is DC."""
+        """If all the load is DC, allow an inverter only as a charger for a generator or the grid."""
         if not (candidates.offer.only_chargers and any(each.units for each in candidates.inverters.values())):
             return pyo.Constraint.Skip
         return model.inverters.present <= b.present + model.inverters.on_grid
 
     @b.Constraint(list(rows))
     def suits_the_inverters(b: Any, g: str) -> Any:
-        """They have a charger, accept a set of its size, and add to it unless it carries the peak."""
+        """Allow a generator only with inverters that pass `pairing_checks`, such as having a charger."""
         pair = partial(Parts, candidates.offer.case, generator=Exact(rows[g]))
         pairs = ((i, pair(inverters=Exact(each.figures))) for i, each in candidates.inverters.items())
         suited = (i for i, parts in pairs if all_hold(pairing_checks(parts)))
@@ -113,7 +119,10 @@ def add_generator(model: Any, candidates: Candidates) -> None:
 
 
 def add_joint_pieces(model: Any, candidates: Candidates) -> None:
-    """`Parts.joint_outlay` as rows: what the chosen bank and inverters need with a generator or the grid."""
+    """Add the cost of the bank's monitor and the generator's switchgear, as in `Parts.joint_outlay`.
+
+    The monitor is needed only with a generator or the grid, and the switchgear only with a generator.
+    """
     b = model.joint = pyo.Block()
     b.meter, b.switchgear = (pyo.Var(domain=pyo.NonNegativeReals) for _ in range(2))
     generator, meter = model.generator.present, Total(candidates.banks, model.bank.chosen).meter_outlay
@@ -127,7 +136,10 @@ def add_joint_pieces(model: Any, candidates: Candidates) -> None:
 
 
 def add_sources(model: Any, candidates: Candidates) -> None:
-    """Those that are bought. One that is in place comes with its bus."""
+    """Add the block for the other sources that can be bought.
+
+    An existing array comes with its bus instead.
+    """
     b = model.sources = pyo.Block()
     options = candidates.sources
     b.chosen = pyo.Var(list(options), domain=pyo.Binary)
@@ -143,9 +155,10 @@ def add_sources(model: Any, candidates: Candidates) -> None:
 
 
 def other_sources(model: Any, candidates: Candidates, stage: int = 0) -> dict[str, tuple[Floats, Any]]:
-    """By name: each hour's kW at the bus, and the variable that chooses it.
+    """Return, by name, each other source's hourly kW at the bus and the variable that chooses it.
 
-    AC-coupled PV is taken at its most favourable, as if all of it spared the worst inverters' loss.
+    AC-coupled PV is counted at its most favourable: as if all of it served the load directly, and so avoided
+    the loss of the least efficient inverters.
     """
     case, buses = candidates.offer.case, ((name, candidates.buses[name]) for name in model.buses)
     found = {name: (sources_kw(case, bus.sources, bus.voltage_v), model.bus[name]) for name, bus in buses}
@@ -159,7 +172,10 @@ def other_sources(model: Any, candidates: Candidates, stage: int = 0) -> dict[st
 def owned_credit(
     b: Any, pricing: Pricing, counts: Iterable[tuple[Product, Any]], taken: Sequence[tuple[str, Any]] = ()
 ) -> Price:
-    """What comes off the price of a block that uses these counts of products. `taken` is used elsewhere."""
+    """Return what a block saves by using owned units, given its `counts` of products.
+
+    `taken` names the owned units that are already in use elsewhere.
+    """
     counts = [(product, count) for product, count in counts if pricing.owned(product)]
     products = dict(enumerate(dict.fromkeys(product for product, _ in counts)))
     b.from_stock = pyo.Var(list(products), bounds=lambda _, k: (0, pricing.owned(products[k])))

@@ -1,4 +1,8 @@
-"""Which options go into the MILP: those of every design whose lower bound is under a cutoff."""
+"""Chooses the options that go into the MILP: those of every design whose lower bound is under a cutoff.
+
+It is a branch and bound on the cuts alone, with no simulation. See docs/method/glossary.md for box, cut and
+bus.
+"""
 
 import math
 from dataclasses import dataclass
@@ -21,21 +25,21 @@ from pvopt.solver.relaxation.branch_and_bound import BranchAndBound, Incumbent
 from pvopt.solver.relaxation.queue import OpenBoxes
 from pvopt.solver.relaxation.space import ARRAY, BANK, GENERATOR, INVERTERS, SOURCES, Space
 
-MARGIN = 0.003  # of the cutoff over the least bound
+MARGIN = 0.003  # the cutoff lies this share above the least bound
 SAMPLES = 6
 
 
 @dataclass(frozen=True)
 class Presolved:
     candidates: Candidates
-    cutoff: float  # no design with an option that was left out costs less; infinite where none was
-    samples: OpenBoxes  # some of the best, which differ in bank or mounting
+    cutoff: float  # no design that uses a dropped option costs less; infinite if nothing was cut off
+    samples: OpenBoxes  # some of the best boxes, which differ in bank or mounting
     least: Answer  # the design with a bank that has the least bound; not `proven` where time ran out
 
 
 @dataclass
 class _Window(Incumbent):
-    """Keeps what is a little dearer than the least bound, where a search would prune it."""
+    """An incumbent whose cutoff lies above its value, so that slightly dearer boxes are kept."""
 
     @property
     def cutoff(self) -> float:
@@ -64,7 +68,7 @@ def presolve(space: Space, bounds: CutBounds, effort: Effort, margin: float = MA
 
 
 class _Presolve(BranchAndBound):
-    """Splits boxes down to equipment, leaving the controls open, and keeps those."""
+    """Splits boxes until their equipment is fixed, and keeps those boxes. Their controls stay undecided."""
 
     batch = 1000
 
@@ -76,7 +80,7 @@ class _Presolve(BranchAndBound):
         return self._bounded(OpenBoxes.stack(self._settled))
 
     def _report(self, bound: float) -> None:
-        """The incumbent is only a bound's: it has not been simulated."""
+        """Report progress with no best value, since the incumbent is only a bound and was never simulated."""
         self.effort.report(math.inf)
 
     def _still_open(self, batch: OpenBoxes) -> OpenBoxes:
@@ -93,14 +97,17 @@ class _Presolve(BranchAndBound):
 
     def _priority(self, boxes: Boxes, batch: OpenBoxes) -> Floats:
         priority = boxes.looseness()
-        priority[:BANK] /= 2  # which halves the work for a large hybrid
+        priority[:BANK] /= 2  # splitting arrays and tilts later halves the work for a large hybrid
         priority[GENERATOR, boxes.one_generator] = -1
         priority[SOURCES, boxes.one_source] = -1
         return priority
 
 
 def _ample(offer: Offer) -> list[Genset]:
-    """The cheapest generator that carries any hour by itself, if there is one."""
+    """Return a list of at most one self-starting generator that can carry the heaviest hour alone.
+
+    The duty class with the most run-hours is preferred, and then the lowest price.
+    """
     case = offer.case
     found = [each for each in offer.gensets if is_ample(case, each.together) and each.generator.auto_start]
     return sorted(
@@ -109,7 +116,7 @@ def _ample(offer: Offer) -> list[Genset]:
 
 
 def _add_options(candidates: Candidates, boxes: Boxes) -> None:
-    """These boxes are on one bus."""
+    """Add the arrays, banks and inverters of these boxes, which are all on one bus, to the candidates."""
     space = boxes.space
     bus, wirings = space.buses[int(boxes.inverters.low.bus[0])]
     name, array, tilts = candidates.name_of(bus), boxes.array.low, space.tilt_of(boxes.nodes)
@@ -129,6 +136,7 @@ def _add_options(candidates: Candidates, boxes: Boxes) -> None:
 
 
 def _samples(boxes: Boxes, kept: OpenBoxes) -> OpenBoxes:
+    """Return the few boxes with the least bounds, no two with the same bank and yield profile."""
     order = np.argsort(kept.lower_bound, kind="stable")
     kinds = np.array([boxes.nodes[BANK], boxes.profile])[:, order]
     return kept.take(order[np.sort(np.unique(kinds, axis=1, return_index=True)[1])[:SAMPLES]])

@@ -1,4 +1,7 @@
-"""The arrays on one bus in any range of sizes, cut down to those that no other beats."""
+"""Lists the arrays on one bus in a range of sizes, with their mounts, and drops the dominated ones.
+
+exposure.py defines exposure, and layouts.py layout. See docs/method/glossary.md for bus, offer and draft.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,17 +26,17 @@ from pvopt.solver.options.offer import Bus, Offer
 from pvopt.solver.options.pricing import FREE, Price, Priced, Pricing
 from pvopt.solver.options.wired import SharedWiring, Shortlist, Window, Wired, WiredTable
 
-USUAL_LIMIT = 2.5  # over the size that yields the year's load
-# Hour by hour, a weaker array now and then wins by wearing the bank less. That counts only where the steps
-# between sizes are coarse, so a list this short is kept whole.
+USUAL_LIMIT = 2.5  # most optimal arrays yield less than this many times the year's load
+# In the hourly model a weaker array sometimes wins by wearing the bank less. That matters only where the
+# steps between sizes are coarse, so a list of up to this many arrays keeps its dominated ones.
 KEEP_ALL = 2000
 DRAFT_LAYOUTS, DRAFT_PER_MODULE = 40, 10
-CLIP_POWER = 0.2  # an array that clips at a share of its peak yields roughly this power of that share
+CLIP_POWER = 0.2  # an array clipped at a share s of its peak gives about s ** CLIP_POWER of its yield
 
 
 @dataclass(frozen=True, eq=False)
 class _Mounts(Priced):
-    carries: Column  # which of the pairs of a module and a count
+    carries: Column  # index of the (module, number of modules) pair that it carries
     mount: Column
     shade: Column
     idle_kw: Column
@@ -42,14 +45,17 @@ class _Mounts(Priced):
 
 @dataclass(frozen=True, eq=False)
 class ArrayTable(WiredTable):
-    mount: Column  # a place in the offer
-    shade: Column  # a place in its exposure's `shades`
+    mount: Column  # index into the offer's mounts
+    shade: Column  # index into its exposure's `shades`
     idle_kw: Column  # the trackers' own use
     area_m2: Column
 
 
 class SharedArrays:
-    """What is the same on every bus, and the arrays of each. An all-in-one has the same on any stack."""
+    """Holds the data that arrays on every bus share, and caches the `Arrays` of each bus.
+
+    An all-in-one has the same arrays whatever the height of its battery stack.
+    """
 
     def __init__(self, offer: Offer, pricing: Pricing) -> None:
         self.offer, self.pricing, self.exposures = offer, pricing, list(exposures(offer))
@@ -74,21 +80,21 @@ class SharedArrays:
 
     @cached_property
     def usual(self) -> Exposure:
-        """A fixed mount behind MPPT, or else the first."""
+        """The first exposure with a fixed or roof mount (MPPT comes before PWM), or else the first of all."""
         return max(self.exposures, key=lambda each: each.orientations[0].kind in ("fixed", "roof"))
 
     @cached_property
     def usual_limit_kw(self) -> float:
-        """A size that most optima stay under."""
+        """An array size that most optimal designs stay under."""
         return USUAL_LIMIT * float(self.offer.case.demand.kwh.max()) / max(self.usual.yearly.min(), 500)
 
     def labour(self, mount: Mount, exposure: Exposure) -> Price:
-        """For re-tilting one unit."""
+        """Return the lifetime cost of re-tilting one unit of this mount."""
         return Price(self.pricing.annuity * retilt_cost(mount, exposure.orientations[0]), 0.0)
 
 
 class Arrays:
-    """Sizes are in kW at the bus under standard test conditions."""
+    """Lists and prices the arrays of one bus. Sizes are in kW at the bus under standard test conditions."""
 
     def __init__(self, shared: SharedArrays, bus: Bus) -> None:
         self.shared, self.offer, self.pricing = shared, shared.offer, shared.pricing.beside(bus.sources)
@@ -105,12 +111,15 @@ class Arrays:
         self._last: tuple[object, WiredTable] = None, WiredTable.empty()
 
     def listed(self, exposure: Exposure, window: Window, draft: bool = False) -> ArrayTable:
-        """A draft has only the layouts that cost least for their yield. It is no ground for a proof."""
+        """Return the arrays of this exposure whose sizes lie in the window.
+
+        A draft has only the layouts that cost least for their yield, so a proof must not rest on it.
+        """
         most = self.wired.sizes(np.array([max(window.limit_kw, self.shared.usual_limit_kw)]))[0]
         thin = not self.shared.hourly or most * len({each.kind for each in self.offer.facings}) > KEEP_ALL
         if draft:
             wired = self.wired.listed(window, self.shared.hourly, thin, self._shortlist(exposure, window))
-        elif self._last[0] == window:  # one exposure after another is likely to ask for the same
+        elif self._last[0] == window:  # consecutive exposures usually ask for the same window
             wired = self._last[1]
         else:
             self._last = window, (wired := self.wired.listed(window, self.shared.hourly, thin, Shortlist()))
@@ -120,6 +129,7 @@ class Arrays:
         return found.take(self._undominated(found, exposure)) if thin and len(found) else found
 
     def _shortlist(self, exposure: Exposure, window: Window) -> Shortlist:
+        """Choose the layouts for a draft: those whose sample array costs least for its yield."""
         mount = self._mount_prices(exposure)[1].cost
         kwh_per_kw = exposure.yearly * self.shared.ageing.mean(axis=1)
 
@@ -136,7 +146,7 @@ class Arrays:
 
     @cached_property
     def row_kw(self) -> float:
-        """No larger array stands in a single row."""
+        """The size above which no array fits in a single row."""
         tables, module_m2 = (groups.table for groups in self.wired.groups), self.shared.module_m2
         per_m2 = ((each.string_kw / each.length / module_m2[each.module]).max(initial=0) for each in tables)
         return float(self.offer.case.system.row_m2 * max(per_m2))
@@ -146,7 +156,11 @@ class Arrays:
         return Array(first.layout, first.strings, first.controllers, mount, orientation, overflow)
 
     def _mounted(self, wired: WiredTable, exposure: Exposure) -> ArrayTable:
-        """Mounts depend only on the module and its count, so they are chosen once for each such pair."""
+        """Pair each wired array with every undominated mount that can carry it.
+
+        Mounts depend only on the module and the number of modules, so they are chosen once for each such
+        pair.
+        """
         _, first, pair = np.unique(wired.modules * len(self.offer.modules) + wired.module, True, True)
         module, modules = wired.module[first], wired.modules[first]
         mounts = _Mounts.stack([self._mounts(module, modules, mount, exposure) for mount in exposure.mounts])
@@ -178,7 +192,11 @@ class Arrays:
         )
 
     def _undominated(self, found: ArrayTable, exposure: Exposure) -> Ints:
-        """Across modules. One is no weaker than another only if it yields as much in every hour, or month."""
+        """Return the rows that no other array dominates, comparing across modules.
+
+        One module counts as no weaker than another only if it yields as much in every hour, or in the monthly
+        model every month.
+        """
         module, cost, hourly = found.module, found.price.cost, self.shared.hourly
         least, most, peaks = np.zeros((3, len(found)))
         for shade in np.unique(found.shade):
@@ -194,14 +212,15 @@ class Arrays:
 
     @property
     def unit_counts(self) -> Floats:
-        """Of all-in-ones; 0 alone where there are none."""
+        """The possible numbers of all-in-ones, or just [0] on a bus that has none."""
         first = self.wired.first
         return first.units if isinstance(first, InputGroups) else np.zeros(1)
 
     def least_price(self, exposure: Exposure, size_kw: Floats, units: Floats) -> Price:
-        """A lower bound on the price of arrays of this size or more, as if all but one part were divisible.
+        """Return a lower bound on the price of any array of this size or more.
 
-        What so many all-in-ones cannot take goes to controllers; with none on offer, its price is infinite.
+        All parts but one are priced as if fractions could be bought. Power beyond what `units` all-in-ones
+        can take goes to separate controllers, and its price is infinite if none is on offer.
         """
         one, shares = self._mount_prices(exposure)
         divided = self._divisible_price(exposure, size_kw, units, shares)
@@ -209,7 +228,7 @@ class Arrays:
         return (divided.at_least(whole) - self.most_saved).at_least(FREE)
 
     def _mount_prices(self, exposure: Exposure) -> tuple[Price, Price]:
-        """Of one unit of each mount, and the least for mounting one of each module."""
+        """Return the price of one unit of each mount, and each module's least mounting price per module."""
         mounts = exposure.mounts
         one = Price.of_rows([self.pricing.unit_price(m) + self.shared.labour(m, exposure) for m in mounts])
         carried = np.array([self.shared.per_unit[mount.name] for mount in mounts]).T
@@ -219,7 +238,7 @@ class Arrays:
         return one, shares
 
     def _divisible_price(self, exposure: Exposure, size_kw: Floats, units: Floats, mount: Price) -> Price:
-        """`mount` is what it costs to mount one of each module."""
+        """Return an array's least price with fractional parts. `mount` is the mounting price per module."""
         wired = self.wired
         with_shares, without, controller = wired.first.per_kw(exposure.kind, mount)
         if wired.all_in_one is None:
@@ -234,7 +253,7 @@ class Arrays:
 
     @cached_property
     def most_saved(self) -> Price:
-        """By the units in hand."""
+        """The most that owned modules, controllers and mounts can take off an array's price."""
         offer, pricing = self.offer, self.pricing
         stock = (p for p in (*offer.modules, *offer.controllers, *offer.mounts) if pricing.owned(p))
         savings = (pricing.stock_saving(each).at_least(FREE) * pricing.owned(each) for each in stock)

@@ -1,4 +1,7 @@
-"""The hourly yields of the modules on offer, for each way of facing the sun."""
+"""The hourly yields of the modules on offer, for each way of facing the sun.
+
+See docs/method/glossary.md for offer.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -17,10 +20,11 @@ from pvopt.solver.options.offer import Offer
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """One kind of mount behind one kind of controller, at each tilt on offer. One list of arrays serves all.
+    """One kind of mount behind one kind of controller, at every tilt on offer.
 
-    Modules that warm alike share an hourly profile, which is their shape. The other arrays have an entry for
-    each module on offer. Nothing is worked out until it is asked for.
+    All its tilts share one list of arrays. Modules that respond alike to heat share an hourly profile, called
+    their shape. Figures such as `peaks` have an entry for each module on offer, and are computed on first
+    use.
     """
 
     offer: Offer
@@ -38,7 +42,7 @@ class Exposure:
 
     @cached_property
     def in_rows(self) -> dict[str, "Exposure"]:
-        """The same in rows that shade one another, for each mount that does so. The least shaded is first."""
+        """This exposure with shading between rows, by the name of each such mount, least shaded first."""
         shading = (each for each in self.mounts if array_output.shades_itself(self.offer.case, each))
         by_spacing: dict[float, Exposure] = {}
         found = {}
@@ -49,7 +53,7 @@ class Exposure:
 
     @cached_property
     def shades(self) -> list["Exposure"]:
-        """Itself, and then those in rows, from the least shade to the most."""
+        """This exposure without shade, and then its shaded versions from the least shade to the most."""
         return [self, *dict.fromkeys(self.in_rows.values())]
 
     def profile(self, tilt: int, module: int) -> Floats:
@@ -58,13 +62,13 @@ class Exposure:
 
     @cached_property
     def shapes(self) -> Ints:
-        """For each module, the first one that has the same profiles."""
+        """Each module's shape: the index of the first module that has the same profiles."""
         first: dict[object, int] = {}
         keys = (array_output.profile_key(self.offer.case, each, self.kind) for each in self.offer.modules)
         return np.array([first.setdefault(key, place) for place, key in enumerate(keys)])
 
     def _by_tilt_and_module(self, figure: Callable[[int, Floats], Any]) -> Floats:
-        """A figure of each tilt's place and profile."""
+        """Tabulate `figure(tilt index, profile)` by tilt and module, computing it once for each shape."""
         distinct, of_module = np.unique(self.shapes, return_inverse=True)
         tilts = range(len(self.orientations))
         by_shape = np.array([[figure(tilt, self.profile(tilt, m)) for m in distinct] for tilt in tilts])
@@ -84,12 +88,15 @@ class Exposure:
 
     @cached_property
     def yearly(self) -> Floats:
-        """At the best tilt. An array's size is its kW times this."""
+        """Each module's yearly kWh per kW at its best tilt. The trees size an array as its kW times this."""
         return self.yearly_by_tilt.max(axis=0).clip(min=1e-12)
 
     @cached_property
     def hourly_ratios(self) -> tuple[Floats, Floats]:
-        """The least and the most that a module yields over the cheapest, in any hour and at any tilt."""
+        """Each module's least and greatest yield per kW relative to the module that is cheapest per watt.
+
+        The range is taken over all hours and tilts.
+        """
         return self._ratios(lambda profile: profile)
 
     @cached_property
@@ -101,7 +108,8 @@ class Exposure:
 
         def span(tilt: int, profile: Floats) -> tuple[float, float]:
             ratio = summed(profile) / summed(self.profile(tilt, cheapest))
-            least, most = np.fmin.reduce(ratio), np.fmax.reduce(ratio)  # which pass over the dark hours' NaN
+            # fmin and fmax skip the dark hours' NaN
+            least, most = np.fmin.reduce(ratio), np.fmax.reduce(ratio)
             return (1.0, 1.0) if np.isnan(least) else (least, most)
 
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -109,7 +117,10 @@ class Exposure:
         return spans[..., 0].min(axis=0), spans[..., 1].max(axis=0)
 
     def per_size(self, tilt: int, shape: int | None) -> Floats:
-        """Each hour's yield for a kWh of an array's size. With no shape, the most that any module gives."""
+        """Return the hourly yield of an array whose size is 1 kWh a year at its best tilt.
+
+        With no `shape`, return the most that any module gives in each hour.
+        """
         if shape is not None:
             return self.profile(tilt, shape) * (1 / self.yearly[shape])
         if tilt not in self._envelopes:
@@ -119,7 +130,7 @@ class Exposure:
 
 
 def exposures(offer: Offer) -> Iterator[Exposure]:
-    """Those with no shade."""
+    """Yield the unshaded exposure for each kind of controller and each kind of mount on offer."""
     for kind in ("mppt", "pwm") if offer.modules else ():
         for _, alike in itertools.groupby(offer.facings, lambda each: each.kind):
             yield Exposure(offer, kind, list(alike))

@@ -1,18 +1,19 @@
-"""Dropping options for which another is no dearer and no weaker in any respect."""
+"""Drops dominated options: those for which another is no dearer and no weaker in any respect."""
 
 import numpy as np
 
 from pvopt.models.compiled import compiled, inlined
 from pvopt.models.records import Floats, Ints
 
-REACH = 1500  # rivals tried for each row. Keeping a beaten row costs time later, but does no harm.
-RECENT = 8  # a row mostly falls to one of the last few rivals that beat another, so those go first
+REACH = 1500  # the most rivals tried for a row; keeping a dominated row only costs time later
+RECENT = 8  # this many rivals that recently beat a row are tried first, as they often win again
 
 
 def frontier(at_worst: list[Floats], at_best: list[Floats] | None = None, groups: Ints | None = None) -> Ints:
-    """The rows to keep. Less is better in each column, the first is the cost and the second the strength.
+    """Return the indices of the undominated rows.
 
-    A row goes where another of its group is, at its worst, no worse than that row at its best.
+    Less is better in every column. The first column is the cost, and the second the main measure of strength.
+    A row is dropped if another row of its group is, at its worst, no worse than that row at its best.
     """
     worst = np.stack(at_worst, axis=1, dtype=float)
     best = worst if at_best is None else np.stack(at_best, axis=1, dtype=float)

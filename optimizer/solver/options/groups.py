@@ -1,4 +1,7 @@
-"""Groups of like strings on their controllers: every count of each layout, still without a mount."""
+"""Lists groups: a number of identical strings on their controllers, still without a mount.
+
+A group is a layout (see layouts.py) with a count of strings and a count of controllers.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +18,7 @@ from pvopt.solver.options.layouts import Layouts
 from pvopt.solver.options.offer import Offer
 from pvopt.solver.options.pricing import Price, Priced, Pricing
 
-COUNTED_LAYOUTS = 3000  # of more, only a sample is counted
+COUNTED_LAYOUTS = 3000  # with more layouts than this, `sizes` counts only a sample
 CHUNK_ROWS = 200_000  # groups listed at a time, which bounds the memory
 
 
@@ -28,10 +31,10 @@ class Counts(Columns):
 
 @dataclass(frozen=True, eq=False)
 class GroupTable(Priced):
-    """The price is that of the wires, the controllers and their pieces."""
+    """A table of groups. The price covers wires, controllers and their fittings, but not the modules."""
 
     counts: Counts
-    module: Column  # a place in the offer
+    module: Column  # index into the offer's modules
     pwm: Column
     modules: Column
     kw: Column
@@ -39,15 +42,18 @@ class GroupTable(Priced):
 
 
 class Groups:
-    """On separate controllers, with counts that the pins fix for them."""
+    """The groups on separate charge controllers, within the counts that the pins and limits allow."""
 
     def __init__(
         self, offer: Offer, pricing: Pricing, layouts: Layouts, peaks: dict[str, Floats], whole: bool
     ) -> None:
-        """`whole`: a group is a whole array. `peaks` has each module's highest hour, by controller."""
+        """`whole` says that a group is a whole array, and not an overflow beside an all-in-one.
+
+        `peaks` has each module's highest hourly yield per kW, by the kind of controller.
+        """
         self.offer, self.pricing, self.whole = offer, pricing, whole
         self.layouts, self.table = layouts, layouts.table
-        self.step = offer.case.settings.site.faces  # strings are shared evenly between them
+        self.step = offer.case.settings.site.faces  # strings are shared evenly between a roof's faces
         self.peaks, self._per_kw = np.zeros(len(layouts)), dict[object, tuple[Price, Price, Price]]()
         for kind, each in peaks.items():
             self.peaks += (self.table.pwm == (kind == "pwm")) * each[self.table.module]
@@ -68,7 +74,7 @@ class Groups:
         pin, limit = self.offer.pin, self.offer.case.system.max_controllers
         fewest = max(pin.controllers or 0, pin.controller_strings or 1)
         least = np.full(len(self.table), float(fewest))
-        units = pin.controllers or limit - limit % self.step  # each face has its own
+        units = pin.controllers or limit - limit % self.step  # each face has its own controllers
         most = self.table.per_controller * units * (units <= limit and units % self.step == 0)
         return least, np.minimum(most, pin.controller_strings or math.inf)
 
@@ -77,7 +83,7 @@ class Groups:
         return float((self.string_range[1] * self.table.string_kw).max(initial=0))
 
     def _between(self, from_kw: Column, limit_kw: Column, stride: int = 1) -> tuple[Floats, Ints]:
-        """Each layout's fewest strings that give `from_kw`, and how many numbers stay under the limit."""
+        """Return each layout's fewest strings for `from_kw`, and how many counts stay under the limit."""
         least, most = (each[::stride] for each in self.string_range)
         step_kw = self.step * self.table.string_kw[::stride]
         least = np.maximum(least, self.step * np.ceil(from_kw / step_kw))
@@ -85,12 +91,12 @@ class Groups:
         return least, np.maximum((most - least) / self.step + 1, 0).astype(int)
 
     def sizes(self, limits_kw: Floats) -> Ints:
-        """About how many groups lie under each limit."""
+        """Estimate how many groups are smaller than each limit."""
         stride = 1 + len(self.table) // COUNTED_LAYOUTS
         return stride * self._between(0, limits_kw[:, None], stride)[1].sum(axis=1)
 
     def smallest(self, from_kw: Column) -> GroupTable:
-        """Of each layout, the smallest group that gives so much, on the fewest controllers."""
+        """Return each layout's smallest group that gives at least `from_kw`, on the fewest controllers."""
         least, counts = self._between(from_kw, 2 * self.most_kw)
         layout = np.flatnonzero(counts)
         return self.priced(self._fused_as_needed(self._with_controllers(layout, least[layout], False)))
@@ -98,7 +104,7 @@ class Groups:
     def listed(
         self, from_kw: float, limit_kw: float, hourly: bool, only: Ints | None = None
     ) -> Iterator[GroupTable]:
-        """In chunks. `only` names the layouts, where not all are wanted."""
+        """Yield the groups from `from_kw` up to `limit_kw`, in chunks. `only` restricts the layouts."""
         least, counts = self._between(from_kw, limit_kw)
         if only is not None:
             counts *= np.bincount(only, minlength=len(counts)) > 0
@@ -110,12 +116,15 @@ class Groups:
             yield self.priced(self._fused_as_needed(found))
 
     def _fused_as_needed(self, counts: Counts) -> Counts:
-        """Without the rows of fused layouts that need no fuses. Their unfused twins stand for them."""
+        """Keep a fused layout only with counts that need string fuses, and its unfused twin otherwise."""
         most_unfused = strings.UNFUSED_STRINGS * counts.controllers * self.table.inputs[counts.layout]
         return counts.take(self.table.fused[counts.layout] == (counts.strings > most_unfused))
 
     def _with_controllers(self, layout: Ints, count: Floats, hourly: bool) -> Counts:
-        """Only an hourly model sees clipping, so only there do controllers beyond the fewest count."""
+        """Return a row for each useful number of controllers for these strings.
+
+        More than the fewest controllers only reduce clipping, which the monthly model cannot see.
+        """
         table, offer, step = self.table, self.offer, self.step
         needed = np.maximum(count / table.per_controller[layout], offer.pin.controllers or 0)
         fewest = step * np.ceil(needed / step)
@@ -146,9 +155,9 @@ class Groups:
         return Group(self.layouts[int(counts.layout)], int(counts.strings), int(counts.controllers))
 
     def per_kw(self, kind: str, mount: Price) -> tuple[Price, Price, Price]:
-        """A kW's least cost with its share of a controller and without, and the cheapest controller.
+        """Return the least price per kW with and without controllers, and the cheapest controller's price.
 
-        `mount` is what it costs to mount one of each module.
+        `mount` is each module's mounting price per module.
         """
         if (key := (kind, mount.cost.tobytes(), mount.outlay.tobytes())) in self._per_kw:
             return self._per_kw[key]
@@ -162,7 +171,7 @@ class Groups:
 
     @cached_property
     def _divisible(self) -> tuple[Price, Price]:
-        """Each layout's string, and its controller."""
+        """The price of one string and of one controller, for each layout."""
         table = self.table
         module = self.pricing.unit_prices(self.offer.modules).take(table.module)
         unit = self.pricing.unit_prices(self.layouts.controllers).take(table.controller)
@@ -170,7 +179,7 @@ class Groups:
 
 
 class InputGroups(Groups):
-    """On the inputs of all-in-ones. The strings are spread over all the units, as far as they go."""
+    """The groups on the built-in inputs of all-in-ones. Strings are spread over as many units as possible."""
 
     def __init__(
         self, offer: Offer, pricing: Pricing, layouts: Layouts, peaks: dict[str, Floats], units: Sequence[int]
@@ -183,7 +192,7 @@ class InputGroups(Groups):
         return np.ones(len(self.table)), alone * self.table.per_controller * self.units.max(initial=0)
 
     def _with_controllers(self, layout: Ints, count: Floats, hourly: bool) -> Counts:
-        """A row for each number of units that is less than the strings, and one for all the others."""
+        """Return a row for each number of units below the number of strings, and one row for the rest."""
         row, nth = spread(np.full(len(count), len(self.units)))
         found = Counts(layout[row], count[row], np.minimum(self.units[nth], count[row]))
         before = np.append(0, self.units)[nth]
@@ -192,7 +201,10 @@ class InputGroups(Groups):
 
     @cached_property
     def full(self) -> GroupTable:
-        """Each number of units with all that they take of each module, in the longest strings that do."""
+        """The groups that fill the inputs, for each module and each number of units.
+
+        Each has as many modules as the inputs take, in the longest strings that reach that number.
+        """
         table = self.table
         merit = table.per_controller * table.length + table.length / (table.length.max(initial=0) + 1)
         best = np.zeros(len(self.offer.modules))

@@ -1,4 +1,8 @@
-"""The string layouts on one bus: each length of each module, on each wire and controller that suits it."""
+"""Lists the string layouts on one bus.
+
+A layout is a module, a string length, a controller and a wire that suit one another. See
+docs/method/glossary.md for bus and offer.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,13 +24,13 @@ from pvopt.solver.options.pricing import Price, Priced, Pricing
 
 @dataclass(frozen=True, eq=False)
 class LayoutTable(Columns):
-    module: Column  # a place in the offer
-    controller: Column  # a place among those given
-    wire: Column  # a place in the list of string wires
+    module: Column  # index into the offer's modules
+    controller: Column  # index into `Layouts.controllers`
+    wire: Column  # index into `StringWires.wires`
     pwm: Column
     length: Column  # modules in series
     per_controller: Column  # the strings that a controller takes
-    fused: Column  # a layout that can take enough strings to need fuses has a twin without them
+    fused: Column  # whether it has string fuses; a fused layout has an unfused twin for fewer strings
     string_kw: Column  # at the bus
     inputs: Column  # of a controller
     clip_kw: Column  # of an input
@@ -47,14 +51,14 @@ class _Fits(Columns):
 
 @dataclass(frozen=True, eq=False)
 class _WiredStrings(Priced):
-    wire: Column  # a place in `StringWires.wires`
+    wire: Column  # index into `StringWires.wires`
     loss: Column
     fuses: Price  # for each string that needs them
     isolator: Price  # for each string on an all-in-one, or for each controller
 
 
 class StringWires:
-    """The wires and pieces of each string, which are the same on every bus, and so are worked out once."""
+    """Caches the wires and fittings that suit each string, which are the same on every bus."""
 
     def __init__(self, offer: Offer, pricing: Pricing, run: RunName) -> None:
         self.offer, self.run, self.wires, self._pricing = offer, run, list[Wire](), pricing
@@ -64,7 +68,7 @@ class StringWires:
         self._table = np.zeros((0, 6))
 
     def of(self, module: Ints, length: Ints, only_cheapest: np.ndarray) -> tuple[Ints, _WiredStrings]:
-        """Each string's place once for each wire that suits it, and those rows."""
+        """Return a row for each string on each wire that suits it: the string's index and the wire's data."""
         width = length.max() + 1
         pairs, of_string = np.unique(module * width + length, return_inverse=True)
         first, counts = np.array([self._span(*divmod(pair, width)) for pair in pairs.tolist()])[of_string].T
@@ -93,7 +97,10 @@ class StringWires:
 
 
 class Layouts:
-    """For some controllers, each with its wire to the bank, and strings of one length or of any."""
+    """The layouts for the `linked` controllers, each of which comes with its wire to the bank.
+
+    If `length` is given, only strings of that length are listed.
+    """
 
     def __init__(
         self,
@@ -124,7 +131,7 @@ class Layouts:
         return Layout(self._offer.modules[row.module], row.length, controller, wire, link)
 
     def _linking(self, unit: Controller, link: Wire | None) -> Price:
-        """What it takes to join one controller to the bus."""
+        """Return the price of the wire and fittings that join one controller to the bus."""
         case, pricing = self._offer.case, self._pricing
         overflows = self._strings.run == "overflow"
         own = pieces.of_controllers(case, unit, self._bus_v, 1, overflows) if link else ()
@@ -132,7 +139,10 @@ class Layouts:
         return pricing.pieces_price(own) + pricing.wire_price(run, link)
 
     def _as_good(self) -> np.ndarray:
-        """For each controller (row), those that are as good in all but the strings that they take."""
+        """Return a matrix whose row i flags the controllers that are at least as good as controller i.
+
+        The strings that they take are not compared here. An owned controller has no such rivals.
+        """
         pricing, units, pwm = self._pricing, self.controllers, self._pwm
         price = self._link_price + Price.of_rows([pricing.unit_price(unit) for unit in units])
         merits = np.array([price.cost, price.outlay, -self._intake.clip_kw, -self._efficiency, pwm, ~pwm])
@@ -141,7 +151,7 @@ class Layouts:
         return (merits[:, None] <= merits[:, :, None]).all(axis=0) & (rank < rank[:, None]) & bought[:, None]
 
     def _fits(self, only_length: int | None) -> _Fits:
-        """A controller is left out where one as good takes as many of the same strings."""
+        """List the strings that each controller takes, unless one at least as good takes as many of them."""
         modules = Stringing(*(figure[:, None] for figure in self._offer.stringing))
         least, most = modules.length_limits(self._intake)  # by module and controller
         module, nth = spread(most.max(axis=1).astype(int))
@@ -160,7 +170,10 @@ class Layouts:
         return _Fits.stack(found)
 
     def _wired(self, fits: _Fits) -> LayoutTable:
-        """Each fit on each wire that suits it. Behind PWM, more copper gains nothing."""
+        """Pair each fit with each wire that suits it.
+
+        PWM gains nothing from a thicker wire, so it gets one.
+        """
         row, wires = self._strings.of(fits.module, fits.length, self._pwm[fits.controller])
         fits, built_in = fits.take(row), isinstance(self.controllers[0], BuiltIn)
         unit, string_w = fits.controller, fits.length * self._offer.stringing.power_w[fits.module]

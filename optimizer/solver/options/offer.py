@@ -1,4 +1,8 @@
-"""The products and parts that a case leaves open, after its pins and exclusions."""
+"""The offer: the products and parts that a case leaves open, after its pins and exclusions.
+
+An all-in-one is an inverter with its own PV inputs, and a feed is the cabling to the load. See
+docs/method/glossary.md for offer and bus.
+"""
 
 import itertools
 import math
@@ -41,24 +45,24 @@ from pvopt.models.sun.site import Orientation
 
 ARRAY_PINS = ("module", "modules", "modules_in_series", "strings", "mount", "mount_units")
 BANK_PINS = ("bus_voltage_v", "battery", "batteries", "battery_strings")
-STACK_TOLERANCE = 0.02  # of a pinned voltage
+STACK_TOLERANCE = 0.02  # a battery stack matches a pinned voltage within this share
 
 
 @dataclass(frozen=True, eq=False)
 class Bus:
-    """A voltage, with inverters and batteries that all go with one another on it."""
+    """A DC voltage, with inverters and batteries that are all compatible with one another at that voltage."""
 
     voltage_v: float
     inverters: tuple[Inverter, ...]
     batteries: tuple[Battery, ...]
-    bare: bool = False  # it may have no inverter
-    all_in_one: Inverter | None = None  # where its inputs take strings; it is then the only inverter
+    bare: bool = False  # whether a design on this bus may have no inverter
+    all_in_one: Inverter | None = None  # the bus's only inverter, if the strings go to its inputs
     controllers: bool = True  # whether separate controllers are on offer
-    existing: ExistingArray | None = None  # it takes parts from the stock, so it changes the others' prices
+    existing: ExistingArray | None = None  # it uses owned parts, so it changes the new array's price
 
     @property
     def sources(self) -> tuple[Source, ...]:
-        """Those that come with the bus."""
+        """The sources that come with the bus: the existing array, if there is one."""
         return (self.existing,) if self.existing else ()
 
     @property
@@ -72,7 +76,7 @@ class Bus:
 
 
 class LeastSizes(NamedTuple):
-    """For a repair, which makes nothing smaller."""
+    """Minimum sizes for the repair of a design, which may make no part smaller."""
 
     pv_kwp: float = 0
     battery_kwh: float = 0
@@ -101,8 +105,10 @@ class Offer:
         self.mounts = [each for each in mounts if not any(mount_checks(case, each))]
         self._open_wires = Wires(self._open(case.cables, None), case.drop_limits)
         self._wires: dict[tuple[RunName, Run], list[Wire]] = {}
-        self._strings: dict[float, list[tuple[Battery, int]]] = {}  # by the bus's voltage, with their lengths
-        self._suited: dict[object, tuple[Battery, ...]] = {}  # by that, and the inverter's range
+        # by bus voltage: (battery, units in series)
+        self._strings: dict[float, list[tuple[Battery, int]]] = {}
+        # by bus voltage and the inverter's voltage range
+        self._suited: dict[object, tuple[Battery, ...]] = {}
 
         self.needs_array, self.bars_array = self._pinned(ARRAY_PINS)
         if case.system.coupling == "ac":  # the module and the mount are then those of the AC-coupled array
@@ -119,6 +125,7 @@ class Offer:
         self.needs_generator = wanted.generator == "required" or self._pinned(("generator", "generators"))[0]
 
     def _open(self, products: Iterable[P], pinned: str | None) -> list[P]:
+        """Return the pinned product if there is a pin, and otherwise all that are not excluded."""
         if pinned is not None:
             return [product for product in products if product.name == pinned]
         return self.case.not_excluded(products)
@@ -146,7 +153,7 @@ class Offer:
         return self.wires("ac", wiring.load_run(self.case, units)) if self.case.demand.ac.peak_kw else [None]
 
     def feeds(self, bus_v: float, units: Inverters | None = None) -> list[Feed]:
-        """Those that suit these inverters."""
+        """Return each combination of AC and DC load cables that suits this bus and these inverters."""
         if not self.case.demand.dc.peak_kw:
             return [Feed(ac) for ac in self.ac_wires(units)]
         dc_wires = self.wires("dc", wiring.dc_run(self.case, bus_v))
@@ -160,7 +167,7 @@ class Offer:
 
     @cached_property
     def strings(self) -> list[Bank]:
-        """One string of each kind of bank, on any bus."""
+        """Each kind of bank on any bus, as a single battery string."""
         by_voltage: dict[float, dict[str, Battery]] = {}
         for bus in self.families:
             by_voltage.setdefault(bus.voltage_v, {}).update((unit.name, unit) for unit in bus.batteries)
@@ -169,14 +176,14 @@ class Offer:
 
     @cached_property
     def controls(self) -> list[dict[float, list[Control]]]:
-        """For each of `gensets`, by the bank's minimum state of charge."""
+        """The controls on offer for each of `gensets`, keyed by the bank's minimum state of charge."""
         levels = sorted({string.min_soc for string in self.strings})
         case, generators = self.case, (each.together for each in self.gensets)
         return [{level: controls(case, self.pin, level, unit) for level in levels} for unit in generators]
 
     @cached_property
     def source_sets(self) -> list[tuple[Source, ...]]:
-        """Each way to take one option, or none, of every kind of source that is bought by the unit."""
+        """Every combination of the other sources that can be bought, with one option or none of each kind."""
         options = []
         for kind in BOUGHT_SOURCES:
             products = self._open(getattr(self.case.catalogue, kind.table), getattr(self.pin, kind.key))
@@ -185,12 +192,15 @@ class Offer:
 
     @cached_property
     def connections(self) -> list[bool]:
-        """Off the grid, and on it."""
+        """The grid connections on offer: False for off the grid, and True for on it."""
         return [False] * (not self.needs_grid) + [True] * bool(self.reserves)
 
     @cached_property
     def without_bank(self) -> list[Design]:
-        """A generator, the grid, or both. The grid alone needs no feed: it has the one that is there."""
+        """The designs with no bank: a generator, the grid, or both.
+
+        The grid alone needs no new load cable.
+        """
         off = [Design(feed, genset=unit) for unit in self.gensets for feed in self.ac_wires()]
         grid_alone = [] if self.needs_generator else [Design(None)]
         on = [replace(each, grid_reserve=GRID_FIRST) for each in grid_alone + off]
@@ -198,7 +208,7 @@ class Offer:
 
     @cached_property
     def families(self) -> list[Bus]:
-        """The buses as they are with separate controllers alone, and no array in place."""
+        """The basic buses, before the variants for an all-in-one's inputs and an existing array are added."""
         groups: dict[tuple[float, bool, tuple[Battery, ...]], list[Inverter]] = {}
         bare = self.only_chargers and not (self.needs_generator or self.needs_grid)
         for bus_v in ([self.pin.bus_voltage_v] if self.pin.bus_voltage_v else DC_BUSES_V) if bare else ():
@@ -215,7 +225,7 @@ class Offer:
 
     @cached_property
     def buses(self) -> list[Bus]:
-        """Each family, and each all-in-one with strings on it; with the array in place, and without."""
+        """All buses: each family and each all-in-one with strings, with and without the existing array."""
         found = []
         for family in self.families:
             all_in_ones = [unit for unit in family.inverters if unit.mppts and self.facings]
@@ -228,7 +238,10 @@ class Offer:
         return found
 
     def _without_strings_on_inputs(self, family: Bus) -> Iterator[Bus]:
-        """Nobody buys controllers while an all-in-one's own inputs stand empty: it then has no new array."""
+        """Yield the family's buses on which no strings go to an all-in-one's inputs.
+
+        Nobody buys controllers while usable inputs stand empty, so such an all-in-one gets no new array here.
+        """
         unwired = tuple(unit for unit in family.inverters if family.controllers and self._inputs_first(unit))
         if (others := tuple(unit for unit in family.inverters if unit not in unwired)) or family.bare:
             yield replace(family, inverters=others)
@@ -236,7 +249,10 @@ class Offer:
             yield replace(family, inverters=unwired, bare=False, controllers=False)
 
     def _inputs_first(self, unit: Inverter) -> bool:
-        """Whether its inputs can take modules on offer, and the case neither names nor owns controllers."""
+        """Whether the unit's own inputs must be used before any separate controller.
+
+        That is so if they can take a module on offer, and the case neither pins nor owns controllers.
+        """
         case, pin, sizing, faces = self.case, self.pin, self.sizing, self.case.settings.site.faces
         owns_one = any(each.name in case.settings.owned for each in self.controllers)
         if not self.facings or unit.mppts < faces or self.needs_controllers or owns_one:
@@ -251,7 +267,7 @@ class Offer:
 
     @cached_property
     def most_modules(self) -> Floats:
-        """Of each kind, that the limits on the array's size allow and the pinned mounts hold."""
+        """The most of each module that the limits on the array's size and the pinned mounts allow."""
         found, units = [], self.pin.mount_units
         for module in self.modules:
             checks = array_size_checks(self.case, module.power_w / 1000, module.area_m2)
@@ -283,7 +299,10 @@ class Offer:
         )
 
     def _placed_inverters(self) -> Iterator[Inverter]:
-        """Each on its own bus, or on every stack. For a DC load, one is only a charger."""
+        """Yield each inverter at its bus voltage, or a high-voltage one at each stack voltage it accepts.
+
+        If all the load is DC, an inverter is only a charger, and so needs a generator or the grid.
+        """
         demand, pinned_v = self.case.demand, self.pin.bus_voltage_v
         allowed_v = [pinned_v] if pinned_v else DC_BUSES_V if demand.dc.peak_kw else None
         stacks_v = sorted({volts for unit in self.batteries for volts in battery.stack_voltages_v(unit)})
@@ -317,17 +336,17 @@ class Offer:
 
     @cached_property
     def sizing(self) -> Sizing:
-        """The mounts on offer are all flush, or none is."""
+        """The rules for sizing strings. The first mount decides, since all on offer are flush or none is."""
         return wiring.sizing(self.case, self.mounts[0].kind if self.mounts else "fixed")
 
     @cached_property
     def stringing(self) -> Stringing:
-        """With an entry for each module."""
+        """The figures for sizing strings, as columns with an entry for each module on offer."""
         return Stringing(*np.array([self.sizing.stringing(module) for module in self.modules]).T)
 
     @cached_property
     def facings(self) -> dict[Orientation, list[Mount]]:
-        """Each way to hold the modules, with the mounts that hold them so."""
+        """Each orientation on offer, with the mounts that can hold the modules in it."""
         found: dict[Orientation, list[Mount]] = {}
         for mount in [] if self.bars_array else self.mounts:
             tilt_deg = self.pin.tilt_deg if self.case.sun.suits(mount.kind) else None
@@ -336,7 +355,10 @@ class Offer:
         return found
 
     def inverter_counts(self, inverter: Inverter, strung: bool = False) -> list[int]:
-        """Those that carry the peak and the surge. With strings on single inputs, each face has its units."""
+        """Return the numbers of this inverter that carry the peak and the surge, and make the supply.
+
+        If strings go to units with one input each (`strung`), every roof face needs as many units.
+        """
         least = max(
             inverters_needed(self.case, inverter),
             _covering(self.at_least.inverter_kw, inverter.power_w / 1000),
@@ -357,7 +379,10 @@ class Offer:
                     yield from (Inverters(inverter, count, wire, lead) for lead in leads)
 
     def _grid_leads(self, inverter: Inverter, count: int) -> list[Wire | None]:
-        """None is off the grid."""
+        """Return the possible cables from the grid to these inverters.
+
+        None stands for staying off the grid.
+        """
         found: list[Wire | None] = [None] * (not self.needs_grid)
         usual = not practice.is_power_station(self.case, inverter, count)
         if self.reserves and usual and all_hold(grid_checks(self.case, inverter, count)):
@@ -365,7 +390,7 @@ class Offer:
         return found
 
     def bank_ranges(self, bus: Bus) -> Iterator[tuple[Bank, range]]:
-        """Each kind of bank as a single string, with the numbers of strings that it may have."""
+        """Yield each kind of bank as a single string, with the numbers of strings that it may have."""
         pin = self.pin
         for unit in bus.batteries:
             if (length := battery.in_series(unit, bus.voltage_v)) is None or (pin.batteries or 0) % length:
@@ -377,14 +402,17 @@ class Offer:
 
     @cached_property
     def depths(self) -> dict[str, list[float]]:
-        """Of discharge, by the battery's name."""
+        """The depths of discharge on offer, by the battery's name."""
         found = {unit.name: battery.depths(unit, room.deepest(self.case, unit)) for unit in self.batteries}
         if pinned := self.pin.depth_of_discharge:
             return {name: [pinned] if pinned <= depths[0] else [] for name, depths in found.items()}
         return found
 
     def linked_controllers(self, bus: Bus) -> Iterator[tuple[Controller, Wire]]:
-        """Those that suit the bus, each with its wire to the bank. Beside an all-in-one, MPPT only."""
+        """Yield each controller that suits the bus, with each wire to the bank that suits it.
+
+        Only MPPT controllers go beside an all-in-one.
+        """
         for unit in self.controllers if self.facings and bus.controllers else []:
             if bus.voltage_v in unit.bus_voltages_v and not (bus.all_in_one and unit.kind == "pwm"):
                 for link in self.wires("controller", wiring.controller_run(self.case, unit, bus.voltage_v)):

@@ -1,4 +1,7 @@
-"""Banks, inverters, generators and sources as tables of figures, priced for the objective."""
+"""Banks, inverters, generators and sources as tables of figures, priced for the objective.
+
+A set is a number of identical inverters with their cables, and a feed is the cabling to the load.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -21,12 +24,15 @@ from pvopt.solver.options.pricing import FREE, Price, Priced, Pricing
 
 @dataclass(frozen=True, eq=False)
 class Wear(Columns):
-    """What use does to a part. Its price already pays for the replacements of its calendar life."""
+    """The figures that turn a part's use into replacements.
+
+    The part's price already includes the replacements that its calendar life calls for.
+    """
 
     replacement_price: Column  # of all its units
     lifetime_use: Column  # the kWh drawn, or the run-hours, that wear them out
     calendar_lives: Column  # lives used up in a year, even with no use
-    paid_renewals: Column  # replacements less salvage that the price includes, over `replacement_price`
+    paid_renewals: Column  # replacements less salvage already in the price, in units of `replacement_price`
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +42,8 @@ class BankTable(BankFigures, Priced):
 
 @dataclass(frozen=True, eq=False)
 class InverterTable(InverterFigures, Priced):
-    units: Column  # a place in the list of sets
-    feed: Column  # and in the list of feeds
+    units: Column  # index into `Wirings.sets`
+    feed: Column  # index into `Wirings.feeds`
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +53,7 @@ class GeneratorTable(GeneratorFigures, Priced):
     fuel_per_hour: Column  # the fuel line, in today's money
     fuel_per_kwh: Column
     service_per_hour: Column
-    max_hours: Column  # here, as everywhere, the hours of all the sets are added up
+    max_hours: Column  # run-hours a year, summed over all the generators as run-hours always are
 
 
 NO_GENERATOR = GeneratorTable.zeros(price=FREE, wear=Wear(0.0, 1.0, 1.0, 0.0))
@@ -61,7 +67,7 @@ class SourceOption(NamedTuple):
 
     @property
     def figures(self) -> SourceFigures:
-        """Those that the limits read."""
+        """The figures of these sources that the checks in models/limits.py read."""
         ac = self.ac
         sizes = {"ac_rating_kw": ac.rating_kw, "ac_kwp": ac.kwp, "area_m2": ac.area_m2} if ac else {}
         return SourceFigures.zeros(**sizes)
@@ -71,7 +77,10 @@ class SourceOption(NamedTuple):
 
 
 def source_options(offer: Offer, pricing: Pricing, bus: Bus | None = None) -> list[SourceOption]:
-    """Given a bus, the hourly power includes that of the sources which come with it."""
+    """Return an option for each of the offer's combinations of sources.
+
+    If a bus is given, each option's hourly power includes that of the bus's existing array.
+    """
     fixed, bus_v = (bus.sources, bus.voltage_v) if bus else ((), 0)
     return [
         SourceOption(
@@ -85,12 +94,12 @@ def source_options(offer: Offer, pricing: Pricing, bus: Bus | None = None) -> li
 
 
 class Wirings(NamedTuple):
-    """The sets of inverters on one bus, and the feeds that go with each."""
+    """The sets of inverters on one bus, and the feeds that go with each. A wiring is one such pair."""
 
     bus_v: float
     sets: list[Inverters | None]
     feeds: list[Feed]
-    pairs: Ints  # a column for each wiring: its place among the sets, and among the feeds
+    pairs: Ints  # a column for each wiring: its index into `sets`, and into `feeds`
 
     @classmethod
     def of(cls, offer: Offer, bus_v: float, sets: Iterable[Inverters | None]) -> "Wirings":
@@ -102,7 +111,7 @@ class Wirings(NamedTuple):
 
 
 def inverter_table(pricing: Pricing, wirings: Wirings) -> InverterTable:
-    """A row for each wiring."""
+    """Return a table with the figures and the price of each wiring."""
     case, (bus_v, sets, feeds, (units, feed)) = pricing.case, wirings
     own = _columns([figures.set_figures(case, each, bool(each and each.grid_wire)) for each in sets], units)
     own |= _columns([figures.feed_figures(case, each) for each in feeds], feed)
@@ -118,7 +127,7 @@ def _columns(rows: list[dict[str, float]], places: Column) -> dict[str, Column]:
 
 
 def most_factor(inverters: InverterTable) -> Column:
-    """The most that is drawn from the bus for a kWh of any load."""
+    """Return the kWh drawn from the bus for a kWh of load, AC or DC, whichever draws more."""
     return np.maximum(inverters.bus_factor, inverters.dc_factor)
 
 
@@ -145,7 +154,7 @@ def _set_price(pricing: Pricing, bus_v: float, units: Inverters | None) -> Price
 
 
 def bank_table(pricing: Pricing, string: Bank, counts: range) -> BankTable:
-    """A row for each number of strings."""
+    """Return a table of banks made of this string, with a row for each number of strings."""
     count, one = np.array(counts, float), _string_wear(pricing, string)
     wear = one.map(lambda figure: np.full(len(count), figure))
     price, use = count * one.replacement_price, count * one.lifetime_use
@@ -155,12 +164,15 @@ def bank_table(pricing: Pricing, string: Bank, counts: range) -> BankTable:
 
 
 def string_extras(pricing: Pricing, string: Bank) -> Price:
-    """What one string costs besides its batteries."""
+    """Return what one battery string costs besides its batteries."""
     return pricing.pieces_price(pieces.of_bank(pricing.case, string)) + _cycling_price(pricing, string)
 
 
 def _cycling_price(pricing: Pricing, string: Bank) -> Price:
-    """The monthly model counts a bank as cycled fully once a day, so there its wear is part of its price."""
+    """Return a string's cost of wear in the monthly model, which assumes one full cycle a day.
+
+    It is 0 in the hourly model, where wear is a running cost.
+    """
     if pricing.model == "hourly":
         return FREE
     wear = _string_wear(pricing, string)

@@ -1,7 +1,7 @@
-"""The objective as weights on purchases, upkeep, fuel and unserved energy.
+"""Expresses the objective as weights on purchases, upkeep, fuel and unserved energy.
 
-Every cash flow is linear in these, so the solvers can price parts one by one and reach the same figure as
-the evaluator's table.
+Every cash flow is linear in these, so the solvers can price parts one by one and reach the same figure as the
+evaluator's cash flow table. See docs/method/glossary.md for stage.
 """
 
 import copy
@@ -61,7 +61,10 @@ class Priced(Columns):
 
 
 class Pricing:
-    """All goals are minimised. For "npv" that is the cost after tax plus the earnings lost to unmet load."""
+    """Prices parts and running costs for one goal, which is always minimised.
+
+    For the goal "npv", the objective is the cost after tax plus the earnings lost to unmet load.
+    """
 
     def __init__(
         self, case: Case, goal: Goal, value_per_kwh: float | None = None, model: Model = "hourly"
@@ -82,8 +85,8 @@ class Pricing:
         self.capital_annuity = float(self._capital[1:].sum())
         self.constant = self._at_start * timeline.fixed_outlay + self.annuity * economics.overhead_per_year
         self.constant -= self._capital[0] * timeline.network.grant * (goal != "outlay")
-        self._earned = (value_per_kwh or 0) * timeline.earning_share  # by a kWh that is served
-        # For a yearly figure that is known in each stage:
+        self._earned = (value_per_kwh or 0) * timeline.earning_share  # earnings per kWh served
+        # Weights by stage. A yearly figure in each stage, times these, gives its mean or its cost.
         self.mean = weights.mean(axis=0)
         self.per_money = self._expense[1:] @ weights
         self.per_fuel_money = (self._expense * timeline.fuel_rise)[1:] @ weights
@@ -93,7 +96,7 @@ class Pricing:
         self.constant += self._nonessential_cost()
 
     def _nonessential_cost(self) -> float:
-        """Their bill and the earnings lost to their shedding, were the sun to give them nothing."""
+        """Return the grid bill and the lost earnings of the non-essential loads if they got no sun at all."""
         case, demand, grid = self.case, self.case.demand, self.case.grid
         if not demand.has_nonessential:
             return 0
@@ -106,7 +109,7 @@ class Pricing:
 
     @property
     def full_earnings(self) -> float:
-        """After tax, with every kWh served. Less the objective, it gives the NPV."""
+        """The earnings after tax if every kWh is served. The NPV is this less the objective."""
         return float(self._earned * self._expense[1:] @ self.case.demand.yearly_whole_kwh)
 
     def value(self, evaluation: Evaluation) -> float:
@@ -116,12 +119,15 @@ class Pricing:
         return flows.lifecycle_cost if self.goal == "cost" else flows.initial_cost
 
     def judge(self, design: Design) -> float:
-        """The objective by the evaluator; infinite where the design breaks a requirement."""
+        """Return the design's objective value by the evaluator, or infinity if it breaks a requirement."""
         evaluation = Evaluation(self.case, design, self.model, self.value_per_kwh)
         return math.inf if evaluation.failures else self.value(evaluation)
 
     def best_alone(self, designs: Iterable[Design]) -> Design | None:
-        """Of some designs with no bank. Both models run those hour by hour."""
+        """Return the best feasible one of these designs with no bank.
+
+        Even the monthly model runs them hourly.
+        """
         trials = [Evaluation(self.case, each, "hourly", self.value_per_kwh) for each in designs]
         off_grid = (each for each in trials if not each.design.on_grid)
         cheapest = cheapest_alone(off_grid, self.value, self.per_fuel_money.sum())
@@ -131,7 +137,7 @@ class Pricing:
         return best.design if best else None
 
     def renewals(self, lives_per_year: Floats) -> Floats:
-        """Replacements less salvage, for a price of 1."""
+        """Return the present cost of replacements less salvage, for a part with a price of 1."""
         years = self.case.timeline.years
         salvage = self._expense[-1] * self.case.economics.salvage * life_left(lives_per_year, years)
         return replacements(lives_per_year, years) @ self._capital[1:] - salvage
@@ -143,7 +149,7 @@ class Pricing:
         return self._renewals[lives]
 
     def unit_cost(self, product: Product) -> float:
-        """One more unit, bought now and kept to its calendar life."""
+        """Return what one more unit adds to the objective, if each lasts its whole calendar life."""
         lives = calendar_lives(self.case, product)
         key = product.price, product.upkeep_per_year, lives, product.sold_installed
         if key not in self._unit_costs:
@@ -158,17 +164,20 @@ class Pricing:
         return product.price * (1 + installation_share(self.case.economics, product))
 
     def owned(self, product: Product) -> int:
-        """An all-in-one's inputs bear its name, and are no second unit."""
+        """Return how many units are owned. An all-in-one's inputs share its name, but count as none."""
         return 0 if isinstance(product, BuiltIn) else self._stock.get(product.name, 0)
 
     def beside(self, sources: Iterable[Source]) -> "Pricing":
-        """With what these sources leave in stock."""
+        """Return a copy of this pricing without the owned units that these sources use."""
         left = copy.copy(self)
         left._stock = Counter(self._stock) - parts_taken(sources)
         return left
 
     def source_price(self, sources: Sequence[Source]) -> Price:
-        """For parts in hand, that is their upkeep and their replacements."""
+        """Return the price of these sources and their AC circuits.
+
+        Owned parts cost upkeep and replacements.
+        """
         circuits = (circuit for each in sources for circuit in each.ac_circuits(self.case))
         prices = (self.price(product, count) for each in sources for _, product, count in each.parts())
         return sum((*prices, *map(self._circuit_price, circuits)), FREE)
@@ -179,11 +188,11 @@ class Pricing:
         return wires + self.pieces_price(circuit.pieces)
 
     def bus_cost(self, sources: Sequence[Source]) -> float:
-        """What any system costs that has these sources in place."""
+        """Return the cost that every design with these existing sources has, whatever else it contains."""
         return self.constant + float(self.source_price(sources).cost)
 
     def owned_saving(self, product: Product) -> float:
-        """What a unit in hand costs less than one that is bought."""
+        """Return how much less an owned unit adds to the objective than a bought one."""
         kept = self.case.economics.salvage * kept_anyway(product, self.case.timeline.years)
         return self._at_start * self.unit_outlay(product) - self._expense[-1] * kept * product.price
 
@@ -191,7 +200,7 @@ class Pricing:
         return Price(self.unit_cost(product), self.unit_outlay(product))
 
     def unit_prices(self, products: Sequence[Product]) -> Price:
-        """Remembered, so the list must not change."""
+        """Return each product's unit price. The result is cached by identity, so the list must not change."""
         if id(products) not in self._tables:
             self._tables[id(products)] = products, Price.of_rows([*map(self.unit_price, products)])
         return self._tables[id(products)][1]
@@ -200,14 +209,14 @@ class Pricing:
         return Price(self.owned_saving(product), self.unit_outlay(product))
 
     def price(self, product: Product, count: Number) -> Price:
-        """Units in hand are used first."""
+        """Return the price of `count` units, using owned units first."""
         owned = self.owned(product)
         free = np.minimum(count, owned) if owned else 0
         saving = free * self.owned_saving(product) if owned else 0
         return Price(count * self.unit_cost(product) - saving, (count - free) * self.unit_outlay(product))
 
     def prices(self, products: Sequence[Product], place: Ints, count: Floats) -> Price:
-        """The same for many at once, each of the product at its place."""
+        """Return `price` for many rows at once. `place` has each row's index into `products`."""
         unit = self.unit_prices(products).take(place)
         if not (self._stock and any(map(self.owned, products))):
             return unit * count
@@ -216,7 +225,7 @@ class Pricing:
         return Price(count * unit.cost - free * saving[place], (count - free) * unit.outlay)
 
     def once(self, outlay: Column) -> Price:
-        """For what is paid at the start, and never again."""
+        """Return the price of something that is paid for at the start and never replaced."""
         return Price(self._at_start * outlay, outlay)
 
     def pieces_price(self, pieces: Iterable[Piece]) -> Price:

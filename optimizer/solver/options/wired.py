@@ -1,4 +1,8 @@
-"""Whole arrays without a mount: one group of strings, or an all-in-one's full inputs and an overflow."""
+"""Lists whole arrays, wired but still without a mount.
+
+Such an array is one group of strings (see groups.py), or an all-in-one's full inputs plus an overflow: more
+strings of the same module on separate controllers. See docs/method/glossary.md for bus and draft.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -22,24 +26,24 @@ ANY_COUNT = 1e9
 
 @dataclass(frozen=True, eq=False)
 class WiredTable(GroupTable):
-    """The price has the modules too."""
+    """A table of wired arrays. Unlike that of a GroupTable, the price includes the modules."""
 
-    overflow: Counts  # with no strings where there is none
-    least_units: Column  # the numbers of all-in-ones that it is for
+    overflow: Counts  # has 0 strings if the array has no overflow
+    least_units: Column  # with `most_units`, the range of numbers of all-in-ones that the array suits
     most_units: Column
 
     @property
     def units_group(self) -> Column:
-        """The same for rows that are for the same numbers of units."""
+        """A key that is equal for rows that suit the same numbers of all-in-ones."""
         return (2 * self.least_units + (self.most_units > self.least_units)).astype(np.int64)
 
 
 class Window(NamedTuple):
-    """The arrays that are listed at one time."""
+    """The range of array sizes, and of numbers of all-in-ones, that is listed at one time."""
 
     from_kw: float
     limit_kw: float
-    above_units: float  # the numbers of all-in-ones
+    above_units: float  # the number of all-in-ones is above this, and at most `most_units`
     most_units: float
 
     def holds(self, units: Floats) -> np.ndarray:
@@ -47,21 +51,21 @@ class Window(NamedTuple):
 
 
 class Shortlist(NamedTuple):
-    """The layouts that a draft listing keeps to. None is all of them."""
+    """The layouts to which a draft is restricted. None allows all of them."""
 
     first: Ints | None = None
     overflow: Ints | None = None
 
 
 class Overflows(Groups):
-    """Strings on controllers beside an all-in-one. All-in-ones of one voltage share them."""
+    """The groups on separate controllers beside an all-in-one, shared by all-in-ones of one voltage."""
 
     def __init__(self, offer: Offer, pricing: Pricing, layouts: Layouts, peaks: dict[str, Floats]) -> None:
         super().__init__(offer, pricing, layouts, peaks, whole=False)
         self._known: dict[bool, tuple[float, GroupTable]] = {}
 
     def up_to(self, limit_kw: float, hourly: bool, thin: bool) -> GroupTable:
-        """And perhaps beyond, in the order of their modules and then of their power."""
+        """Return the groups under `limit_kw`, and perhaps larger ones, sorted by module and then by power."""
         known_kw, table = self._known.get(thin, (0.0, GroupTable.empty()))
         if known_kw < limit_kw:
             limit_kw = max(limit_kw, 1.3 * known_kw)
@@ -72,12 +76,15 @@ class Overflows(Groups):
         return table
 
     def of_layouts(self, only: Ints, from_kw: float, limit_kw: float, hourly: bool) -> GroupTable:
-        """In the same order."""
+        """Return the groups of these layouts in this range of power, sorted by module and then by power."""
         table = GroupTable.stack([*self.listed(from_kw, limit_kw, hourly, only)] or [GroupTable.empty()])
         return table.take(np.lexsort((table.kw, table.module)))
 
     def _best(self, table: GroupTable, hourly: bool) -> GroupTable:
-        """Among those of as many modules. The share of its power at which one clips holds for all of it."""
+        """Drop the groups that are dominated by another with the same number of the same module.
+
+        Clipping is compared as a share of a group's power, since that share limits the whole array.
+        """
         share = np.minimum(table.clip_kw / table.kw, self.peaks[table.counts.layout])
         budgeted = self.offer.case.requirements.budget is not None
         merits = [table.price.cost, -table.kw, -share * hourly, table.price.outlay * budgeted]
@@ -95,6 +102,8 @@ class SharedWiring:
 
 
 class Wired:
+    """Lists the wired arrays of one bus."""
+
     def __init__(self, shared: SharedWiring, pricing: Pricing, bus: Bus, peaks: dict[str, Floats]) -> None:
         self.offer = offer = shared.strings.offer
         self.pricing, self.all_in_one = pricing, bus.all_in_one
@@ -137,14 +146,14 @@ class Wired:
         return float(min(max(joint_kw, self.first.most_kw), (module_kw * self.offer.most_modules).max()))
 
     def sizes(self, limits_kw: Floats) -> Ints:
-        """About how many there are to list under each limit, for one number of all-in-ones."""
+        """Estimate how many arrays are smaller than each limit, for one number of all-in-ones."""
         found = self.first.sizes(limits_kw)
         if self.overflow and len(self._full):
             found += self.overflow.sizes(np.maximum(limits_kw - self._full.kw.min(), 0))
         return found
 
     def samples(self, window: Window) -> tuple[WiredTable, WiredTable]:
-        """An array of each layout in the window: with no overflow, and with one. They are quick to list."""
+        """Return one array of each layout in the window, as two tables: without an overflow, and with one."""
         alone = self._alone(self.first.smallest(window.from_kw))
         alone, full = alone.take(window.holds(alone.least_units)), self._full_in(window)
         joint = [
@@ -163,7 +172,10 @@ class Wired:
         return self._with_modules(_joined(full.take(rows[more.module]), more))
 
     def listed(self, window: Window, hourly: bool, thin: bool, only: Shortlist) -> WiredTable:
-        """With `thin`, only those that no other of their module beats."""
+        """Return the arrays in the window.
+
+        With `thin`, drop those dominated by another of the same module.
+        """
         alone = map(self._alone, self.first.listed(window.from_kw, window.limit_kw, hourly, only.first))
         pieces = (piece.take(window.holds(piece.least_units)) for piece in alone)
         every = itertools.chain(filter(len, pieces), self._overflowing(window, hourly, thin, only.overflow))
@@ -198,7 +210,7 @@ class Wired:
     def _overflowing(
         self, window: Window, hourly: bool, thin: bool, only: Ints | None
     ) -> Iterator[WiredTable]:
-        """In chunks."""
+        """Yield, in chunks, the arrays in the window that have full inputs and an overflow."""
         full, (from_kw, limit_kw, *_) = self._full_in(window), window
         if self.overflow is None or not len(full):
             return
@@ -223,7 +235,7 @@ class Wired:
         return found & (table.modules >= self.offer.fewest_modules[table.module])
 
     def _undominated(self, table: WiredTable, hourly: bool) -> WiredTable:
-        """Among those with as many of one module, behind one kind of controller."""
+        """Drop arrays dominated by one with as many of the same module and the same kind of controller."""
         merits = [table.price.cost, -table.kw] + [table.price.outlay] * self.budgeted
         used_kw = np.minimum(table.clip_kw, table.kw * self.first.peaks[table.counts.layout])
         worst, best = [*merits, -table.clip_kw * hourly], [*merits, -used_kw * hourly]

@@ -1,4 +1,9 @@
-"""The trees of arrays. Each leaf is at first a tier of sizes, whose arrays are listed once it could win."""
+"""The trees of arrays, which grow as the search needs them.
+
+Each leaf starts as a tier: a range of sizes with the least price and the most yield of any array in it. Its
+real arrays are listed only once it could win. A draft is a partial list, which only the local search uses.
+options/exposure.py defines exposure and shape.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,30 +23,35 @@ from pvopt.solver.relaxation.forest import Forest, Option, traits
 from pvopt.solver.relaxation.sunlight import ANY_SHAPE
 
 NO_ARRAY, STILL, TRACKED = range(3)
-TIER = 1.06  # each tier reaches this much further than the last
-LIKELY, FAR_TIER = (0.1, 3.5), 5  # of the usual limit. Other sizes are in tiers that join so many of those.
+TIER = 1.06  # the ratio of a tier's largest size to its smallest
+# LIKELY is a range of sizes, in multiples of `usual_limit_kw`. Outside it, FAR_TIER tiers become one.
+LIKELY, FAR_TIER = (0.1, 3.5), 5
 WIDEST_TIER = 1.001 * TIER**FAR_TIER
-COARSE, FINE = 1.12, 1.04  # sizes are told apart this far before mounts are, and then before modules are
-FEW_ARRAYS, FEW_TIERS = 3000, 4  # neighbouring tiers are listed together until they hold so many of both
-MANY_ARRAYS = 4000  # of so long a list, the local search takes only a draft
+# The trees split sizes down to the ratio COARSE before they split mounts, and to FINE before modules.
+COARSE, FINE = 1.12, 1.04
+FEW_ARRAYS, FEW_TIERS = 3000, 4  # roughly the fewest arrays, and tiers, that are listed at one time
+MANY_ARRAYS = 4000  # the local search takes only a draft of a list longer than this
 EMPTY_DRAFT, NO_DRAFT = -1, -2
-TIER_FLATTERY = 0.2  # roughly, a real array costs so much more for its yield than its tier does
+TIER_FLATTERY = 0.2  # a real array costs roughly this share more for its yield than its tier
 UNITS = 4  # the row of `traits` that has the number of all-in-ones
 
 
 @dataclass(frozen=True, eq=False)
 class ArrayNodes(ArrayFigures, Option):
-    """`kw` is the size in kWh a year at the best tilt, and so the factor on a profile of sunlight.py."""
+    """The figures of arrays and tiers.
 
-    exposure: Column  # a place in the list of exposures; -1 for no array
-    shade: Column  # a place in that exposure's `shades`
+    Here `kw` holds the size in kWh a year at the best tilt, which is the factor on a profile of sunlight.py.
+    """
+
+    exposure: Column  # index into the list of exposures; -1 for no array
+    shade: Column  # index into that exposure's `shades`
     shape: Column  # of the module's profile
-    least_units: Column  # the numbers of all-in-ones that it is for
+    least_units: Column  # with `most_units`, the range of numbers of all-in-ones that the array suits
     most_units: Column
     cost_per_kwh: Column
     tier: Column  # 1 for a tier, which costs what its smallest array could and yields what its largest could
-    table: Column  # a place in `ArrayForest.tiers` for a tier, and otherwise in `ArrayForest.listings`
-    place: Column  # in that
+    table: Column  # index into `ArrayForest.tiers` for a tier, and otherwise into `ArrayForest.listings`
+    place: Column  # index within that entry
 
 
 class Listing(NamedTuple):
@@ -51,7 +61,7 @@ class Listing(NamedTuple):
 
 
 class Tiers:
-    """Of the arrays of one bus. They are numbered by exposure, then by the number of units, then by size."""
+    """The tiers of one bus, indexed by exposure, then by number of all-in-ones, then by size."""
 
     def __init__(self, arrays: Arrays) -> None:
         self.arrays, self.units = arrays, arrays.unit_counts
@@ -65,15 +75,15 @@ class Tiers:
         kept[[0, -1]] = True
         self.edges_kw = sizes_kw[kept]
         self.shape = len(arrays.exposures), len(self.units), len(self.edges_kw) - 1
-        self.nodes = np.full(self.shape, -1)  # each one's leaf, until it is listed
+        self.nodes = np.full(self.shape, -1)  # each tier's node in the forest, or -1 if it has none
 
     @cached_property
     def under(self) -> Ints:
-        """About how many arrays lie under each edge."""
+        """The estimated number of arrays that are smaller than each of `edges_kw`."""
         return self.arrays.wired.sizes(self.edges_kw)
 
     def sizes_with(self, size: int) -> tuple[int, int]:
-        """The first and the last edge of the tiers that are listed with this one."""
+        """Return the indices of the first and last edge of the tiers that are listed with this one."""
         after = int(np.searchsorted(self._windows, size, "right"))
         return self._windows[after - 1], self._windows[after]
 
@@ -99,7 +109,10 @@ class ArrayForest(Forest[ArrayNodes]):
         self._roots: dict[Arrays, list[tuple[int, int]]] = {}
 
     def roots(self, arrays: Arrays) -> list[tuple[int, int]]:
-        """STILL or TRACKED, and the root: one for each family."""
+        """Return (STILL or TRACKED, root node) for each tree of these arrays, building the trees if needed.
+
+        There is a tree for each combination of tracking and kind of controller.
+        """
         if arrays not in self._roots:
             self._roots[arrays] = self._plant(Tiers(arrays)) if arrays.exposures else []
         return self._roots[arrays]
@@ -126,7 +139,7 @@ class ArrayForest(Forest[ArrayNodes]):
         shades = len(exposure.in_rows) == len(exposure.mounts) and arrays.row_kw < shared.usual_limit_kw
         shade = 1 * (shades & (least_kw > arrays.row_kw))
         yearly = np.array([(shared.ageing.T * each.yearly).max(1) for each in exposure.shades[: 1 + shades]])
-        # More units can take so few strings too.
+        # An array with so few strings also suits any larger number of all-in-ones.
         few_strings = least_kw <= units * arrays.wired.first.table.string_kw.max()
         return _nodes(
             arrays.least_price(exposure, least_kw, units),
@@ -148,19 +161,19 @@ class ArrayForest(Forest[ArrayNodes]):
         return (self.child[nodes] < 0) & (self.low.tier[nodes] > 0) & np.isfinite(self.low.price.cost[nodes])
 
     def is_bare(self, nodes: Ints) -> np.ndarray:
-        """Whether each is a tier with no list of either kind."""
+        """Whether each node is a tier that has been neither listed nor drafted."""
         return self.is_unlisted(nodes) & (self.draft_of(nodes) == NO_DRAFT)
 
     def draft_of(self, nodes: Ints) -> Ints:
-        """For tiers that are not listed: the root of the draft, or else NO_DRAFT or EMPTY_DRAFT."""
+        """Return the root of each unlisted tier's draft, EMPTY_DRAFT if that is empty, or else NO_DRAFT."""
         if len(self._drafts) < self.count:
             self._drafts = np.append(self._drafts, np.full(self.count - len(self._drafts), NO_DRAFT))
         return np.where(self.child[nodes] < 0, self._drafts[nodes], NO_DRAFT)
 
     def list_arrays(self, node: int, may_draft: bool = False) -> int:
-        """List this tier's arrays and its neighbours', and return about how many were looked at.
+        """List the arrays of this tier and its neighbours, and return roughly how many were examined.
 
-        A full list takes the place of the tiers. A draft, which only the local search uses, stands aside.
+        A full list replaces the tiers in the tree. A draft is stored apart, and leaves the tiers in place.
         """
         tiers = self.tiers[int(self.low.table[node])]
         place, units, size = map(int, np.unravel_index(int(self.low.place[node]), tiers.shape))
@@ -177,7 +190,7 @@ class ArrayForest(Forest[ArrayNodes]):
         every = every[every >= 0]
         found = np.array([roots.get(leaf, -1) for leaf in every.tolist()], np.int64)
         if draft:
-            self.draft_of(every)  # which makes room
+            self.draft_of(every)  # called only to extend `_drafts`
             self._drafts[every] = found
             return MANY_ARRAYS
         self.graft(every, found)
@@ -209,13 +222,16 @@ class ArrayForest(Forest[ArrayNodes]):
         return self.add(table, [leaves, table.shade, np.floor(size / math.log(FINE)), table.shape, size])
 
     def listed(self, leaf: int) -> tuple[Listing, ArrayTable]:
-        """The listing and the row of a leaf that is an array."""
+        """Return the listing that holds this leaf's array, and the array's row in it."""
         listing = self.listings[int(self.low.table[leaf])]
         return listing, listing.table.row(int(self.low.place[leaf]))
 
 
 def _nodes(price: Price, size_kwh: Floats, in_hand: float = 0, **figures: Column) -> ArrayNodes:
-    """Figures that are not given are 0. `in_hand` is the worth of the parts that are owned."""
+    """Build a table of nodes, with 0 for any figure not given.
+
+    `in_hand` is the most that owned parts save.
+    """
     per_kwh = (price.cost + in_hand) / size_kwh[-1].clip(min=1e-9)
     own = ArrayNodes.zeros(price=price, cost_per_kwh=per_kwh, **figures)
     own = own.map(lambda each: np.broadcast_to(each, len(price)))

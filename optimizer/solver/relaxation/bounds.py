@@ -1,7 +1,10 @@
-"""What it costs at least to run any design in a box, under any controller that serves the load when it can.
+"""Lower bounds from the cuts on the running cost of any design in a box.
 
-Running means fuel, service, wear beyond the calendar life, and earnings lost. The cost is infinite where
-every design in the box breaks a requirement. Figures that vary by stage have the stage as their first axis.
+They hold under any control that serves the load when it can. The running cost is fuel, service, grid energy,
+wear beyond the calendar life, and lost earnings. It is infinite if every design in the box breaks a
+requirement. Figures that vary by stage have the stage as their first axis.
+
+See docs/method/glossary.md for box, cut, deficit and stage.
 """
 
 from collections.abc import Sequence
@@ -24,11 +27,11 @@ CUT_GAIN = 1e-3  # a cut is worth adding where it raises a deficit by this share
 
 
 class RunHour(NamedTuple):
-    """The most of the deficit that one set makes good in an hour."""
+    """The most of the deficit that one generator can cover in an hour of running."""
 
-    direct_kw: Column  # by carrying the load
-    charging_kw: Column  # what it can give beyond that
-    returned: Column  # the share of that which comes back: it passes the bank once and the inverter twice
+    direct_kw: Column  # what it gives the load directly
+    charging_kw: Column  # what it can put into the bank on top of that
+    returned: Column  # the share of `charging_kw` left after the bank's round trip and two conversions
 
     @classmethod
     def of(
@@ -58,13 +61,14 @@ class CutBounds:
         self.grid_prices = float(prices.min()), float(prices.max())
         self.required = demand.required[:, None]
         self.allowed_kwh = (np.where(self.required, wanted.max_unmet_fraction, 1) + ROUNDING) * self.load_kwh
-        # The idle draw is shed in the hours that go dark, and that is no unmet load.
+        # While the system is shut down its idle draw stops too, which does not count as unmet load.
         self.dark_hours = demand.most_dark_hours(self.allowed_kwh[:, 0])[:, None]
 
     def running_cost(self, boxes: Boxes) -> tuple[Floats, Floats]:
-        """The deficit, at the least that the generator can ask for it, or the grid outside its outages.
+        """Return a lower bound on each box's running cost, and the part of it that is spent in each stage.
 
-        Also the part of that which is spent, by stage: all but wear and lost earnings.
+        The deficit is priced at the least that the generator, or the grid while it is on, could cost. What is
+        spent is everything but wear and lost earnings.
         """
         inverters, has_generator, has_grid = boxes.inverters, boxes.has_generator, boxes.has_grid
         whole, without_bank = self._deficits(boxes, with_grid=False)
@@ -102,21 +106,31 @@ class CutBounds:
         return np.where(fails, np.inf, cost), spent
 
     def _outgrown_cost(self, boxes: Boxes, excused_kwh: Floats) -> Floats:
-        """After the design year, what a generator need not make good costs its fuel or its earnings."""
+        """Return the least cost of the deficit that may go unmet after the design year, beside a generator.
+
+        That energy is either generated or not sold, so it costs the lesser of its backup price and its
+        earnings.
+        """
         generated = self.backup_price(boxes) * boxes.inverters.low.efficiency
         lost = self.pricing.per_unmet_kwh[:, None] / most_factor(boxes.inverters.high)
         cost = np.maximum(excused_kwh, 0) * np.minimum(generated, lost) * ~self.required
         return np.asarray(cost.sum(axis=0) * boxes.has_generator)
 
     def _fossil_share(self, boxes: Boxes, kwh: Floats) -> Floats:
-        """The non-essential loads add to it where no sun can reach them."""
+        """Return the least share of the load that the generator and the grid supply.
+
+        Non-essential loads on the grid add to it if the inverters cannot pass surplus sun to them.
+        """
         if not self.pricing.case.demand.has_nonessential:
             return kwh / self.load_kwh
         kwh = kwh + self.nonessential_kwh * (boxes.has_grid & (boxes.inverters.high.surplus_kw == 0))
         return kwh / np.where(boxes.has_grid, self.load_kwh + self.nonessential_kwh, self.whole_kwh)
 
     def add_cuts_at(self, box: Boxes, stages: Sequence[int]) -> bool:
-        """Add the cuts that touch this one design, where they tell something new."""
+        """Add the cuts that are tight at this design, if they raise its bound.
+
+        Return whether any was added.
+        """
         added, profile = False, int(box.profile[0])
         for with_grid in (False, True)[: 1 + box.has_grid[0]]:
             gain = CUT_GAIN if box.has_generator[0] or box.has_grid[0] > with_grid else 1e-9
@@ -126,7 +140,11 @@ class CutBounds:
         return added
 
     def _least_spending(self, boxes: Boxes, run: RunHour, hours: Floats, kwh: Floats) -> Floats:
-        """Flat out for the fewest hours, or for more with no loss in the bank. Any other way lies between."""
+        """Return the least cost of fuel and service for supplying `kwh`, by stage.
+
+        The generator either runs flat out for the fewest hours, or follows the load for longer with no loss
+        in the bank. The cost of any other way lies between those two.
+        """
         flat_out = self.generator_spending(boxes, hours, hours * (run.direct_kw + run.charging_kw))
         direct = self.generator_spending(boxes, kwh / np.maximum(run.direct_kw, dispatch.TINY), kwh)
         return np.minimum(flat_out, direct)
@@ -137,25 +155,26 @@ class CutBounds:
         return np.stack(by_stage, axis=1)
 
     def backup_price(self, boxes: Boxes) -> Floats:
-        """By stage and box: the least that a yearly kWh from generator or grid adds to the objective."""
+        """Return the least cost of a yearly kWh from the generator or the grid, by stage and box."""
         fuel = self.pricing.per_fuel_money[:, None] * boxes.generator.low.fuel_per_kwh
         grid = self.grid_prices[0] * self.pricing.per_grid_money[:, None]
         return np.where(boxes.has_grid & ((grid < fuel) | ~boxes.has_generator), grid, fuel)
 
     def peak_kw(self, least: InverterTable, most: InverterTable, idle_kw: Column) -> Column:
-        """What a generator must give to carry the heaviest hour, by the range of the inverters' figures."""
+        """Return the most that a generator must give in the heaviest hour, over a range of inverters."""
         return self._ac_kw * most.load_factor + (self._dc_kw * most.dc_factor + idle_kw) / least.efficiency
 
     def may_fall_short(
         self, generator: GeneratorTable, least: InverterTable, most: InverterTable, idle_kw: Column
     ) -> Column:
+        """Whether the generator, or the inverters' input or charger, may be too weak for the peak hour."""
         weak = np.minimum(generator.charging_kw, least.input_kw) < self.peak_kw(least, most, idle_kw)
         return weak | (least.charger_kw < self._dc_kw * most.dc_factor + idle_kw)
 
     def beyond_generator_kwh(
         self, generator_kw: Column, least: InverterTable, most: InverterTable, idle_kw: Column
     ) -> Floats:
-        """By stage, the most AC that can go short: a generator runs flat out before the lights go out."""
+        """Return, by stage, the most AC energy that can go unserved with the generator running flat out."""
         factor = np.maximum(most.load_factor, most.dc_factor / least.efficiency)
         given_kw = np.minimum(generator_kw, least.input_kw)
         given_kw = np.where(most.grid_kw > 0, np.minimum(given_kw, least.grid_kw), given_kw)
@@ -167,12 +186,16 @@ class CutBounds:
 
     @cached_property
     def _load_above(self) -> tuple[Floats, Floats]:
-        """Some powers, and by stage the energy above each. Between them, a straight line errs upward."""
+        """A grid of power levels, and by stage the load's energy above each level.
+
+        That energy is convex in the level, so linear interpolation never underestimates it.
+        """
         hourly_kw = self.pricing.case.demand.hourly_kw
         levels_kw = np.linspace(0, hourly_kw.max(), 65)
         return levels_kw, np.transpose([np.maximum(hourly_kw - each, 0).sum(axis=1) for each in levels_kw])
 
     def beyond_limits(self, boxes: Boxes, hours: Floats, fossil_fraction: Floats) -> np.ndarray:
+        """Whether each box breaks the limit on run-hours or on the renewable share, up to the design year."""
         most_hours = TOLERANCE * np.minimum(
             boxes.generator.high.max_hours, HOURS * boxes.generator.high.at_once
         )
@@ -195,7 +218,10 @@ class CutBounds:
     def battery_wear(
         self, boxes: Boxes, drawn_kwh: Floats, avoidable_kwh: Floats, ageing: Column = 1
     ) -> Floats:
-        """Up to `avoidable_kwh` of the draw can be left to the generator or the grid, at their price."""
+        """Return a lower bound on the cost of the battery replacements that `drawn_kwh` a year causes.
+
+        Up to `avoidable_kwh` of that can come from the generator or the grid instead, at their price.
+        """
         bank, pricing, costed = boxes.bank, self.pricing, self.pricing.mean > 0
         price, life_kwh = bank.low.wear.replacement_price, bank.high.wear.lifetime_use
         aged_lives = ageing * bank.low.wear.calendar_lives

@@ -1,4 +1,7 @@
-"""Branch and bound: split boxes, least bound first, until none could beat the best design so far."""
+"""Branch and bound: split boxes, least bound first, until none could beat the best design so far.
+
+The presolve and the exhaustive search both subclass it. See docs/method/glossary.md for box, tier and bus.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -17,7 +20,7 @@ from pvopt.solver.relaxation.space import ARRAY, Space, Wanted
 
 SMALL_BATCH = 200  # below this, a round's overhead outweighs its work, so boxes are split again at once
 NEAR_LEAST = 0.01  # before there is a design, only tiers within this share of the least bound are listed
-AHEAD = 0.3  # and a bus is opened once its least cost is within this share of it
+AHEAD = 0.3  # before there is a design, only buses within this share of the least bound are opened
 
 
 @dataclass
@@ -30,6 +33,7 @@ class Incumbent:
 
     @property
     def cutoff(self) -> float:
+        """The bound at or above which a box is pruned: the best value less the gap."""
         return self.value - self.gap * abs(self.value) if self.design else math.inf
 
     def offer(self, design: Design, value: float) -> None:
@@ -38,7 +42,7 @@ class Incumbent:
 
 
 class BranchAndBound(ABC):
-    batch: int  # boxes a round, for one weather year: few enough to stop promptly
+    batch: int  # boxes per round with one weather year: few enough that a stop takes effect promptly
 
     def __init__(
         self, space: Space, bounds: CutBounds, incumbent: Incumbent, effort: Effort, wanted: Wanted = bool
@@ -63,15 +67,15 @@ class BranchAndBound(ABC):
 
     @abstractmethod
     def _still_open(self, batch: OpenBoxes) -> OpenBoxes:
-        """Tighten the bounds if that can be done, and settle the boxes that need no more splitting."""
+        """Tighten the batch's bounds, settle the boxes that need no more splitting, and return the others."""
 
     @abstractmethod
     def _priority(self, boxes: Boxes, batch: OpenBoxes) -> Floats:
-        """By forest and box: the highest is split, unless it is below 0."""
+        """Return a priority by forest and box. Each box is split in its highest, unless that is below 0."""
 
     @abstractmethod
     def _report(self, bound: float) -> None:
-        """Tell the user how it goes."""
+        """Report progress to the user."""
 
     def _queue_new_buses(self) -> None:
         space, least = self.space, min(self.queue.least, self.space.least_closed)
@@ -98,9 +102,9 @@ class BranchAndBound(ABC):
         return batch.take(alive)
 
     def _settle(self, batch: OpenBoxes) -> OpenBoxes:
-        """Of boxes with nothing left to split: offer the best design, and list the tiers that could win.
+        """Finish boxes with nothing left to split: update the incumbent, and list the tiers that could win.
 
-        Returns the boxes of the tiers, which stay open.
+        Returns the boxes whose array was a tier, which stay open.
         """
         is_tier = self.space.arrays.low.tier[batch.nodes[ARRAY]] > 0
         designs = np.where(is_tier, np.inf, batch.lower_bound)
@@ -117,14 +121,14 @@ class BranchAndBound(ABC):
         return self._bounded(tiers)
 
     def _split(self, batch: OpenBoxes) -> OpenBoxes:
-        """The children that stay open, or those of later generations until there are enough for a round."""
+        """Split the boxes, repeatedly if the batch is small, and return the parts that are not pruned."""
         count = 0
         while count < len(batch) and (count == 0 or len(batch) < SMALL_BATCH):
             count, batch = len(batch), self._branched(batch)
         return self._bounded(batch)
 
     def _branched(self, batch: OpenBoxes) -> OpenBoxes:
-        """Each box in two halves, which inherit its bound."""
+        """Split each box that can be split into two halves, which inherit its bound."""
         boxes = Boxes(self.space, batch.nodes)
         priority = self._priority(boxes, batch)
         forest = priority.argmax(axis=0)
@@ -136,7 +140,10 @@ class BranchAndBound(ABC):
         return halves
 
     def _bounded(self, batch: OpenBoxes) -> OpenBoxes:
-        """A box's running cost is no less than that of the box that it was split from."""
+        """Bound each box by its equipment and the cuts, and return those that are not pruned.
+
+        A box's running cost never falls below the one that it inherited.
+        """
         if not len(batch):
             return batch
         self.effort.boxes += len(batch)

@@ -1,4 +1,8 @@
-"""What is known of each bus before its options are listed: a lower bound on its designs, and a guess."""
+"""Gives each bus a lower bound and an estimate of its cost, before any of its options are listed.
+
+The bound decides whether the bus must be opened, and the estimate in which order. See docs/method/glossary.md
+for bus.
+"""
 
 import math
 from collections.abc import Iterator
@@ -18,24 +22,24 @@ from pvopt.solver.options.pricing import Pricing
 from pvopt.solver.relaxation.credit import Credit
 from pvopt.solver.relaxation.wear import WearBounds
 
-USUAL_DAYS, USUAL_KWH_PER_KW = 0.8, 1300  # a guess is for a bank and an array of these sizes
-MISFIT = 3  # times the price, for what a guess needs beyond the most that the bus allows
+USUAL_DAYS, USUAL_KWH_PER_KW = 0.8, 1300  # the days of storage and the yield that the estimate assumes
+MISFIT = 3  # the estimate's penalty factor on the price of what a bus cannot provide
 
 
 class BusCost(NamedTuple):
     bus: Bus
-    least: float  # of its cheapest inverters and bank alone
-    likely: float  # of its inverters, bank and controllers at usual sizes. It only sets the order of work.
+    least: float  # a lower bound, from the bus's cheapest inverters and bank alone
+    likely: float  # an estimate, from its inverters, bank and controllers at usual sizes
 
 
 def bus_costs(offer: Offer, pricing: Pricing, wear: WearBounds, credit: Credit) -> list[BusCost]:
-    """Of the buses that have inverters and a bank, the likeliest first."""
+    """Return the costs of each bus that has inverters and a bank, the lowest estimate first."""
     usable = offer.buses if offer.source_sets and offer.connections else []
     return sorted(_Costs(offer, pricing, wear, credit).of(usable), key=lambda each: each.likely)
 
 
 def bank_key(bus: Bus) -> object:
-    """The same for buses that have the same banks."""
+    """Return a key that is equal for buses that have the same banks."""
     return bus.voltage_v, *(unit.name for unit in bus.batteries)
 
 
@@ -59,7 +63,7 @@ class _Costs:
                 yield BusCost(bus, float(least), float(likely))
 
     def _inverters(self, bus: Bus) -> Iterator[tuple[float, float]]:
-        """For each product: its least cost, and a guess that includes the controllers that it needs."""
+        """Yield each inverter product's least cost, and an estimate that includes its controllers."""
         per_kw = self._controllers_per_kw(bus)
         if bus.bare:
             yield 0, per_kw * self.array_kw
@@ -86,7 +90,11 @@ class _Costs:
         return float(cost + per_kw * max(self.array_kw - own_kw, 0))
 
     def _controllers_per_kw(self, bus: Bus) -> float:
-        """Where the bus takes none, or too few, the array is short of as much, at the price of modules."""
+        """Estimate the cost of controllers per kW of array.
+
+        If the bus takes no MPPT controllers, or too few for a usual array, return a penalty based on the
+        price of modules instead.
+        """
         offer, pricing = self.offer, self.pricing
         module = min((1000 * pricing.unit_cost(each) / each.power_w for each in offer.modules), default=0)
         suited = [
@@ -98,7 +106,10 @@ class _Costs:
         return min(per_kw, default=MISFIT * module)
 
     def _bank(self, string: Bank, counts: range) -> tuple[float, float]:
-        """The least has the strings that the autonomy would need with no loss on the way to the load."""
+        """Return a lower bound and an estimate for the cost of a bank of this string.
+
+        The bound counts the strings that the autonomy would need with no loss on the way to the load.
+        """
         pricing, case, unit, count = self.pricing, self.case, string.battery, counts[0]
         if case.requirements.autonomy_days:
             one_kwh = bank_figures(case, string, 1).end_of_life_kwh

@@ -1,7 +1,8 @@
-"""The most that surplus sun can earn: by sparing the grid for non-essential loads, and by export.
+"""Upper bounds on the credit: what surplus sun earns by serving non-essential loads and by export.
 
-The bound is what a plant would earn if its bank took nothing. A box's equipment is priced less this credit,
-so that its running cost stays above 0. The search corrects the credit once it has simulated the box.
+The bound is what a plant would earn if its bank took nothing. It is subtracted from a box's equipment cost,
+so that the running cost is never negative. The search corrects the credit once it has simulated the box. See
+docs/method/glossary.md for box and stage.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,10 @@ AT_ONCE = 64
 
 
 class _Outlet(NamedTuple):
-    """Where the surplus of one stage can go, hour by hour, and what a kWh there adds to the objective."""
+    """Where one stage's surplus can go in each hour, and what a kWh earns there.
+
+    "Fed" is non-essential load.
+    """
 
     stage: int
     load_kw: Floats  # the essential AC load, which comes first
@@ -37,7 +41,7 @@ class Credit:
         stages = range(case.demand.costed) if case.uses_surplus and pricing.model == "hourly" else ()
         outlets = map(self._outlet, stages)
         self._outlets = [each for each in outlets if each.fed_value.any() or each.export_value.any()]
-        self.most_values = np.zeros(len(pricing.mean))  # of a yearly kWh, by stage
+        self.most_values = np.zeros(len(pricing.mean))  # the most that a yearly kWh earns, by stage
         for each in self._outlets:
             self.most_values[each.stage] = cuts.years * max(each.fed_value.max(), each.export_value.max())
         self._known: dict[bytes, float] = {}
@@ -61,14 +65,17 @@ class Credit:
         return _Outlet(stage, *(np.tile(each, self._cuts.years) for each in hourly))
 
     def _earned(self, outlet: _Outlet, ac_kw: Floats, rating_kw: Floats, hours: np.ndarray) -> Floats:
-        """With a row of `ac_kw` for each plant, at these hours."""
+        """Return what each plant earns in these hours.
+
+        `ac_kw` has a row of available power for each plant.
+        """
         spare_kw = np.maximum(np.minimum(ac_kw, rating_kw[:, None]) - outlet.load_kw[hours], 0)
         fed_kw = np.minimum(spare_kw, outlet.fed_kw[hours])
         sold_kw = np.minimum(spare_kw - fed_kw, self._export_kw)
         return np.asarray(fed_kw @ outlet.fed_value[hours] + sold_kw @ outlet.export_value[hours])
 
     def most_by_rating(self, rating_kw: float, day_and_night: bool) -> float:
-        """For inverters of this rating under any array."""
+        """Return the most that inverters of this rating can earn, however large the array."""
         sun = self.pricing.case.weather
         light = next(each for each in (sun.ghi_w_m2, sun.poa_w_m2, sun.pv_kw_per_kwp) if each is not None)
         light = light if sun.dni_w_m2 is None or sun.dhi_w_m2 is None else light + sun.dni_w_m2 + sun.dhi_w_m2
@@ -76,14 +83,17 @@ class Credit:
         return sum(float(self._earned(each, rating[:, None], rating, hours)[0]) for each in self._outlets)
 
     def most_per_kw(self, stage: int, profile: Floats) -> float:
-        """For each kW of a source with this profile, were all of it surplus."""
+        """Return what each kW of a source with this profile would earn if all its yield were surplus."""
         values = (
             np.maximum(each.fed_value, each.export_value) for each in self._outlets if each.stage == stage
         )
         return sum(float(each @ profile) for each in values)
 
     def most(self, parts: Parts, profile: Ints) -> Floats:
-        """For each box. With AC-coupled PV, only the inverters' rating bounds it."""
+        """Return an upper bound on each box's credit.
+
+        With AC-coupled PV, only the inverters' rating limits it.
+        """
         array, inverters = parts.array.high, parts.inverters.high
         at_the_bus = [array.clip_kw, *(array.kw[each.stage] for each in self._outlets)]
         sizes = STEP ** np.ceil(np.log(np.clip(np.array(at_the_bus), 1e-9, UNLIMITED_KW)) / np.log(STEP))
@@ -114,7 +124,7 @@ class Credit:
         return found
 
     def simulated(self, totals: Floats) -> Floats:
-        """What simulated plants have earned, from their totals by figure, stage and plant."""
+        """Return what simulated plants earned. `totals` is indexed by figure, stage and plant."""
         pricing = self.pricing
         if not self.on_grid:
             return np.asarray(pricing.per_unmet_kwh @ totals[dispatch.SUN_FED_KWH])

@@ -1,4 +1,8 @@
-"""A pool of lines under the deficit. Each holds for every design, whatever the prices."""
+"""The pool of cuts. A cut, or line, is a linear lower bound on the deficit, taken over one set of spells.
+
+Each cut holds for every design, whatever the prices, as models/operation/deficit.py derives. See
+docs/method/glossary.md for spell, deficit and stage.
+"""
 
 import itertools
 from collections.abc import Callable
@@ -23,16 +27,16 @@ from pvopt.models.operation.dispatch import conditions
 from pvopt.models.records import HOURS, Floats, Ints
 
 MAX_CUTS = 128
-DARKNESS = 0  # the profile of no array
+DARKNESS = 0  # index of the profile that is 0 in every hour
 SEED_ARRAYS = (0.6, 1.0, 1.3, 1.6, 2.0, 3.0)  # yearly yield over yearly load
-SEED_BANKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.5)  # days
+SEED_BANKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.5)  # days of load
 
 
 class CutPlant(NamedTuple):
-    """All that a cut needs to know of a design, or of many."""
+    """The figures that a cut needs, for one design or as columns for many."""
 
     bus_factor: Any  # kWh at the bus for a kWh of AC load
-    dc_factor: Any  # and of DC load
+    dc_factor: Any  # kWh at the bus for a kWh of DC load
     idle_kw: Any
     pv_kw: Any  # the factor on its profile
     round_trip: Any
@@ -44,11 +48,11 @@ class CutPlant(NamedTuple):
     clip_kw: Any = UNLIMITED_KW
     charge_kw: Any = UNLIMITED_KW
     ac_profile: Any = DARKNESS
-    ac_factor: Any = 0.0  # at its most favourable: as if all of it spared the inverters' loss
+    ac_factor: Any = 0.0  # the factor on `ac_profile`, as if all of that power served the load directly
 
     @classmethod
     def of(cls, parts: Parts, stage: int, with_grid: bool = False) -> "CutPlant":
-        """The strongest in the range. With the grid, the deficit is that of its outages."""
+        """Take the most favourable figures in each box. With the grid, only its outages leave a deficit."""
         array, bank, inverters = parts.array.high, parts.bank.high, parts.inverters.low
         return cls(
             bus_factor=inverters.bus_factor,
@@ -69,7 +73,7 @@ class CutPlant(NamedTuple):
 
 
 class Cuts:
-    """Also the store of the yield profiles that the cuts and the simulator share."""
+    """Holds the pool of cuts, and the hourly yield profiles that the cuts and the simulator share."""
 
     def __init__(self, case: Case) -> None:
         self.conditions, self.years = conditions(case), case.weather.years
@@ -79,13 +83,14 @@ class Cuts:
         loaded, frost_k = ac_kw + dc_kw > 0, self._room.frost_k.max(axis=0)
         # By stage, the hourly series from which the balance of the bus is made.
         self.series = np.stack([ac_kw, dc_kw, loaded, loaded * frost_k, on], axis=1)
-        self._store = np.zeros((max(512 // self.years, 16), self.years * HOURS))  # free until it is used
+        self._store = np.zeros((max(512 // self.years, 16), self.years * HOURS))  # takes no memory until used
         self.yearly, self._load_kwh = [0.0], case.demand.kwh  # each profile's sum, in the mean year
         self._ids: dict[object, int] = {None: DARKNESS}
-        # The hours of each line and way to count, as the edges of their runs, and where those begin.
+        # Each cut's hours, for each way that an hour can count, stored as the edges of runs of consecutive
+        # hours. `_first_edge` says where each list of edges begins.
         self._edges, self._first_edge = np.zeros(0, np.int64), np.zeros(1, np.int64)
-        # Sums over each line's hours, as `least_deficit_kwh` takes them. Most profiles are of boxes that were
-        # discarded long ago, so each catches up with the lines only when it is asked for.
+        # Sums over each cut's hours, as `least_deficit_kwh` takes them. Most profiles belong to boxes that
+        # were discarded long ago, so a profile's sums are brought up to date only when they are needed.
         self._demand_sums, self._limit_sums = np.zeros((*self.series.shape[:2], 2, 0)), np.zeros((3, 3, 0))
         self._yield_sums, self._lines_summed = np.zeros((0, CHARGE_LIMITED, MAX_CUTS)), np.zeros(0, np.int64)
 
@@ -101,7 +106,7 @@ class Cuts:
         return self._demand_sums.shape[-1]
 
     def register(self, key: object, profile: Callable[[], Floats]) -> int:
-        """The profile's row, where it is stored if its key is new."""
+        """Return the index of the profile with this key, computing and storing it if the key is new."""
         if key not in self._ids:
             if len(self._ids) == len(self._store):
                 self._store, known = np.empty((2 * len(self._store), self._store.shape[1])), self._store
@@ -112,7 +117,10 @@ class Cuts:
         return self._ids[key]
 
     def seed(self, sun: Floats | None) -> None:
-        """A grid of sizes, in the stage with the heaviest load. `sun` sums to about 1 in a year."""
+        """Add the first cuts, for a grid of array and bank sizes in the stage with the heaviest load.
+
+        `sun` is a yield profile that sums to about 1 in a year.
+        """
         stage = len(self._load_kwh) - 1 - int(self._load_kwh[::-1].argmax())
         self.add(stage, DARKNESS, CutPlant(1.0, 1.0, 0.0, 0.0, 1.0, 0.0))
         if sun is not None:
@@ -122,7 +130,7 @@ class Cuts:
                 self.add(stage, profile, plant)
 
     def binding(self, stage: int, plant: CutPlant, sun: Floats, other_kw: Floats) -> tuple[np.ndarray, float]:
-        """The hours of the line that touches a plant's deficit, and that deficit in the mean year."""
+        """Return the hours of the cut that is tight at this plant, and its deficit in the mean year."""
         factors = np.array([*plant[:3], plant.heater_kw, -plant.grid_kw])  # on the rows of `series`
         demand_kw, row = factors @ self.series[stage] - other_kw, int(plant.climate)
         accept_kw = plant.charge_kw * self._room.may_charge[row]
@@ -132,7 +140,10 @@ class Cuts:
         return hours, kwh / self.years
 
     def add(self, stage: int, profile: int, plant: CutPlant, by_kwh: float | None = None) -> bool:
-        """Add that line to the pool, unless the pool already comes within `by_kwh` of the deficit."""
+        """Add the cut that is tight at this plant, and return whether it was added.
+
+        It is not added if the pool is full, or already bounds the plant's deficit to within `by_kwh`.
+        """
         if self.full:
             return False
         sun, other_kw = self._store[profile], self._store[int(plant.other_profile)]
@@ -146,7 +157,7 @@ class Cuts:
         return True
 
     def deficits(self, stage: int, profile: Ints, plants: CutPlant) -> Floats:
-        """Lower bounds on the mean year's deficit with the bank (row 0) and with none (row 1)."""
+        """Return lower bounds on the mean year's deficit, with the bank (row 0) and with no bank (row 1)."""
         if (new := len(self._ids) - len(self._lines_summed)) > 0:
             self._yield_sums = np.pad(self._yield_sums, [(0, new + 64), (0, 0), (0, 0)])
             self._lines_summed = np.pad(self._lines_summed, (0, new + 64))

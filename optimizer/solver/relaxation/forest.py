@@ -1,4 +1,7 @@
-"""Options sorted into binary trees, in which each node knows the range of every figure below it."""
+"""Sorts options into binary trees, in which each node holds the range of every figure below it.
+
+A forest is all the trees of one kind of part. See docs/method/glossary.md for box and bus.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,8 +19,11 @@ FIRST_CAPACITY = 1024  # nodes
 
 @dataclass(frozen=True, eq=False)
 class Option(Priced):
-    """`traits` guide the local search. Its rows are the logarithm of the price for the size, the logarithm
-    of the size, and then whatever else tells one option from another, such as the product."""
+    """A priced option, with the `traits` that guide the local search to it.
+
+    The rows of `traits` are the logarithm of the price per unit of size, the logarithm of the size, and then
+    whatever else tells one option from another, such as the product.
+    """
 
     traits: Column
 
@@ -45,7 +51,10 @@ class Forest(Generic[C]):
         self.count, self._ranges, self._links = 0, np.zeros((2, 0, 0)), np.zeros((2, 0), np.int64)
 
     def add(self, table: C, keys: list[Column]) -> dict[int, int]:
-        """Rows split on the first key in which they differ. There is a root for each value of `keys[0]`."""
+        """Add a tree for each value of `keys[0]`, and return the roots by that value.
+
+        Each node splits its rows on the first key in which they differ.
+        """
         order = np.lexsort(keys[::-1])
         sorted_keys = np.column_stack([key[order] for key in keys]).astype(float)
         values, starts = np.unique(sorted_keys[:, 0], return_index=True)
@@ -59,7 +68,10 @@ class Forest(Generic[C]):
         return {int(value): start + place for place, value in enumerate(values)}
 
     def graft(self, leaves: Ints, roots: Ints) -> None:
-        """Put trees in the place of these leaves, and narrow the ranges above. A root of -1 is no option."""
+        """Replace these leaves with the trees at `roots`, and narrow the ranges of the nodes above.
+
+        A root of -1 means that the leaf turned out to hold no option.
+        """
         _graft(leaves, roots, self._ranges, self._links)
 
     def root_of(self, nodes: Ints) -> Ints:
@@ -79,7 +91,7 @@ class Forest(Generic[C]):
 
 
 def _as_columns(like: C, rows: Floats) -> C:
-    """A record like this one whose columns are views of the rows."""
+    """Return a record of the same type as `like`, whose columns are views of `rows`."""
     first = 0
 
     def view(column: Column) -> Column:
@@ -91,7 +103,7 @@ def _as_columns(like: C, rows: Floats) -> C:
 
 
 class Nodes(Generic[C]):
-    """Some nodes of one forest. A figure is looked up when it is first asked for."""
+    """A selection of nodes from one forest. Each figure is looked up on first use."""
 
     def __init__(self, forest: Forest[C], nodes: Ints) -> None:
         self.forest, self.nodes = forest, np.ascontiguousarray(nodes)
@@ -119,7 +131,7 @@ class _Lookup:
 
 @compiled
 def _split(keys: Floats, first: int, stop: int) -> int:
-    """The change of key that lies nearest the middle."""
+    """Return where to split these rows: the change nearest the middle, in the first key that varies."""
     middle = (first + stop) // 2
     for column in range(keys.shape[1]):
         if keys[first, column] != keys[stop - 1, column]:
@@ -132,7 +144,7 @@ def _split(keys: Floats, first: int, stop: int) -> int:
 
 @compiled
 def _grow(keys: Floats, starts: Ints) -> tuple[Ints, Ints]:
-    """Each node's first row and its first child."""
+    """Build the trees over the sorted keys, and return each node's first row and first child."""
     count = len(starts) - 1
     size = 2 * len(keys) - count
     first, stop, child = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
@@ -169,7 +181,10 @@ def _fill(figures: Floats, row: Ints, child: Ints, ranges: Floats, links: Ints, 
 
 @compiled
 def _graft(leaves: Ints, roots: Ints, ranges: Floats, links: Ints) -> None:
-    """The first figure is the cost, which is infinite where a node has no option left below it."""
+    """Do the work of `Forest.graft`.
+
+    Figure 0 is the cost, which is infinite at a node with no options left.
+    """
     low, high, child, parent = ranges[0], ranges[1], links[0], links[1]
     for place in range(len(leaves)):
         node, root = leaves[place], roots[place]

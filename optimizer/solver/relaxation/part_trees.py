@@ -1,4 +1,8 @@
-"""The trees of tilts, banks, inverters, generators and sources. Each function adds some, and gives roots."""
+"""Builds the trees of tilts, banks, inverters, generators and other sources.
+
+Each `add_` function adds trees to a forest and returns their roots. A series is the banks made of one kind of
+battery string, in any number. See docs/method/glossary.md for bus and offer.
+"""
 
 import itertools
 import math
@@ -24,51 +28,54 @@ from pvopt.solver.relaxation.cuts import DARKNESS, Cuts
 from pvopt.solver.relaxation.forest import Forest, Option, traits
 from pvopt.solver.relaxation.wear import WearBounds
 
-LONG_LIST = 400  # banks on one bus. As with arrays, only long lists are cut down to their frontier.
+LONG_LIST = 400  # as with arrays, dominated banks are dropped only if a bus has more than this many
 OFF_GRID = -1.0  # in place of a reserve
 SOURCE_MIXES = list(itertools.product((False, True), repeat=len(BOUGHT_SOURCES)))  # which kinds a design has
 CHEMISTRIES = ("lithium", "lead-acid")
-Ranges = Sequence[tuple[Bank, range]]  # each series of banks: one string, and the numbers of strings
+Ranges = Sequence[tuple[Bank, range]]  # for each series: one string, and the possible numbers of strings
 
 
-START, LEVEL_SCALE = 3, 10  # the row of a generator's `traits` with its start level, which is in tenths
-LOSS_SCALE = 20  # on the inverters' losses as a trait, by which the local search comes to thicker cables
+START, LEVEL_SCALE = 3, 10  # the start level's row in a generator's `traits`, and its factor there
+LOSS_SCALE = 20  # weights the inverters' losses as a trait, so that the local search tries thicker cables
 Roots = dict[int, int]
 
 
 @dataclass(frozen=True, eq=False)
 class TiltNodes(Option):
-    tilt: Column  # a place among the orientations of the array's exposure
+    tilt: Column  # index into the orientations of the array's exposure
 
 
 @dataclass(frozen=True, eq=False)
 class BankNodes(BankTable, Option):
-    series: Column  # a place in the list of strings
-    min_soc_place: Column  # among the minimum states of charge on offer
+    series: Column  # index into `Space.strings`
+    min_soc_place: Column  # index into `Space.min_socs`
 
 
 @dataclass(frozen=True, eq=False)
 class GeneratorNodes(GeneratorTable, Option):
     """A generator under one control."""
 
-    genset: Column  # a place in the offer, counted from 1; 0 is no generator
+    genset: Column  # index into the offer's gensets, counted from 1; 0 is no generator
     offered: Column  # for each minimum state of charge: 1 where the control goes with it
 
 
 @dataclass(frozen=True, eq=False)
 class InverterNodes(InverterTable, Option):
-    """The price includes all that comes with the bus, and with any system."""
+    """A set of inverters with its cables. Its price includes the bus's and the project's fixed costs."""
 
     set: Column  # the same for rows that differ only in their cables
-    bus: Column  # a place among the open buses
+    bus: Column  # index into `Space.buses`
     all_in_one: Column  # 1 where the strings go to their inputs
 
 
 @dataclass(frozen=True, eq=False)
 class SourceNodes(SourceFigures, Option):
-    """In the forest's `high`, no option below a node exceeds the node's profile in any hour."""
+    """A combination of other sources, with a grid reserve.
 
-    option: Column  # a place among the offer's sets of sources
+    In the forest's `high`, a node's profile is at least that of every option below it, in every hour.
+    """
+
+    option: Column  # index into the offer's `source_sets`
 
 
 Wearing = TypeVar("Wearing", BankTable, GeneratorTable)
@@ -88,7 +95,7 @@ def add_banks(
     first: int,
     min_socs: list[float],
 ) -> Roots:
-    """By chemistry. `first` is the place of the first of the ranges in the list of all strings."""
+    """Add a tree of banks for each chemistry. `first` is the index of `ranges[0]` in `Space.strings`."""
     banks, series = _banks(pricing, ranges)
     banks, size = _at_least_wear(banks, pricing, wear), banks.end_of_life_kwh
     places = np.array([min_socs.index(string.min_soc) for string, _ in ranges])[series]
@@ -102,7 +109,7 @@ def _chemistries(ranges: Ranges) -> Ints:
 
 
 def _banks(pricing: Pricing, ranges: Ranges) -> tuple[BankTable, Ints]:
-    """The banks, and the series of each."""
+    """Return the table of banks and each bank's series. A long list loses its dominated banks."""
     banks = BankTable.stack([parts.bank_table(pricing, string, counts) for string, counts in ranges])
     series, _ = spread(np.array([len(counts) for _, counts in ranges]))
     if len(banks) <= LONG_LIST:
@@ -119,7 +126,11 @@ def _banks(pricing: Pricing, ranges: Ranges) -> tuple[BankTable, Ints]:
 def add_inverters(
     forest: Forest[InverterNodes], offer: Offer, pricing: Pricing, wirings: Wirings, bus: Bus, place: int
 ) -> Roots:
-    """The keys are 2 on the grid, plus 1 for those that have the charger that a generator needs."""
+    """Add the trees of one bus's inverters.
+
+    A root's key is 2 if its inverters are on the grid, plus 1 if they are for use with a generator, which
+    needs a charger.
+    """
     table = _inverters(pricing, wirings)
     useful = (table.count == 0) | (table.grid_kw > 0) | (not offer.only_chargers)
     charging = (table.charger_kw > 0) & bool(offer.gensets)
@@ -137,7 +148,10 @@ def add_inverters(
 
 
 def _inverters(pricing: Pricing, wirings: Wirings) -> InverterNodes:
-    """Of the ways to wire one set, only the undominated stay."""
+    """Return the table of inverters, keeping only the undominated ways to cable each set.
+
+    In a long list of several products, dominated sets are dropped too.
+    """
     numbers, sets = dict[object, int](), wirings.sets
     keys = (each and (each.inverter.name, each.count, each.grid_wire) for each in sets)
     set_of = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
@@ -145,7 +159,8 @@ def _inverters(pricing: Pricing, wirings: Wirings) -> InverterNodes:
     unset: dict[str, Column] = dict.fromkeys(("traits", "bus", "all_in_one"), wired.count)
     table = InverterNodes(**vars(wired), **unset, set=set_of[wired.units])
     merits = [table.price.cost, table.price.outlay, table.bus_factor, table.load_factor, table.dc_factor]
-    merits.append(-table.efficiency)  # a thicker feed makes up for a thin battery cable, but not in charging
+    # A thicker load cable can make up for a thin battery cable, but not while charging.
+    merits.append(-table.efficiency)
     table = table.take(frontier(merits, groups=table.set))
     if len(numbers) <= LONG_LIST / 4 or len({each and each.inverter.name for each in sets}) == 1:
         return table
@@ -161,7 +176,10 @@ def _inverters(pricing: Pricing, wirings: Wirings) -> InverterNodes:
 def add_generators(
     forest: Forest[GeneratorNodes], offer: Offer, pricing: Pricing, wear: WearBounds, min_socs: list[float]
 ) -> Roots:
-    """0 is no generator, and 1 the others. The controls on offer depend on the bank's minimum charge."""
+    """Add the trees of generators, with a leaf for each control. Root 0 is no generator, and 1 the rest.
+
+    Which controls are on offer depends on the bank's minimum state of charge.
+    """
     each_set = (parts.generator_row(pricing, each) for each in offer.gensets)
     rows = GeneratorTable.of_rows([parts.NO_GENERATOR, *each_set])
     figures = [[0.0, 0.0, 0.0, *[1.0] * len(min_socs)]]
@@ -179,8 +197,8 @@ def add_generators(
 
 
 def _at_least_wear(table: Wearing, pricing: Pricing, bounds: WearBounds) -> Wearing:
-    """Priced at the cheapest wear that there can be, so that running never costs less than nothing."""
-    if pricing.model == "monthly":  # which already holds that
+    """Reprice each part at the least that its replacements can cost, so that wear is never negative."""
+    if pricing.model == "monthly":  # its running costs are never negative anyway
         return table
     wear, least = table.wear, bounds.at_least(table.wear.calendar_lives)
     price = table.price + Price(wear.replacement_price * (least - wear.paid_renewals), 0.0)
@@ -194,8 +212,10 @@ def source_mix(sources: Sequence[Source]) -> tuple[bool, ...]:
 def add_sources(
     forest: Forest[SourceNodes], offer: Offer, options: dict[int, SourceOption], cuts: Cuts
 ) -> Roots:
-    """Each option under each reserve that the grid may keep. There is a root for each of SOURCE_MIXES off the
-    grid, and then one for each on it."""
+    """Add the trees of other sources, with a leaf for each option under each grid reserve.
+
+    There is a root for each of SOURCE_MIXES off the grid, and then one for each on the grid.
+    """
     reserves, rows = [OFF_GRID] * (False in offer.connections) + offer.reserves, list(options.values())
     if not (rows and reserves):
         return {}

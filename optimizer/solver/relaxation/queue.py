@@ -1,4 +1,7 @@
-"""The open boxes of a branch and bound, least bound first."""
+"""The priority queue of a branch and bound's open boxes, least bound first.
+
+See docs/method/glossary.md for box and stage.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +11,7 @@ import numpy as np
 
 from pvopt.models.columns import Column, Columns
 
-NEAR_BATCHES, NEAR_SHARE = 4, 0.1  # the near boxes are so many batches, or this share of all
+NEAR_BATCHES, NEAR_SHARE = 4, 0.1  # keep this many batches near, or this share of all boxes if more
 MOST_FAR = 400_000  # about 35 MB
 
 
@@ -24,16 +27,17 @@ class OpenBoxes(Columns):
         return float(self.lower_bound.min(initial=math.inf))
 
     def parted(self, count: int) -> tuple["OpenBoxes", "OpenBoxes"]:
-        """So many with the least bounds, and the others."""
+        """Split the boxes into the `count` with the least bounds, and the others."""
         chosen = np.zeros(len(self), bool)
         chosen[np.argpartition(self.lower_bound, count)[:count] if count < len(self) else slice(None)] = True
         return self.take(chosen), self.take(~chosen)
 
 
 class Queue:
-    """Boxes whose turn is far off are set aside, so that a round need not handle them.
+    """A queue in two parts: near boxes, and far ones with high bounds that a round need not handle.
 
-    Where those grow too many, the newest go first for a while. That is depth first, and needs no more memory.
+    If there are over MOST_FAR far boxes, the newest go first for a while. The search is then depth first,
+    which stops its memory from growing.
     """
 
     def __init__(self, first: OpenBoxes) -> None:

@@ -1,7 +1,8 @@
 """All designs with a bank, as six forests: arrays, tilts, banks, inverters, generators and other sources.
 
-A box is a node of each, and stands for every design that takes one option from below each of the six. Each
-bus has its own root boxes, which are made only once a design on it could win.
+A box is one node of each forest, and stands for every design that takes one option from below each of those
+nodes. Each bus has its own root boxes. They are made, which opens the bus, only once a design on it could
+win. See docs/method/glossary.md for bus, tier and cut.
 """
 
 import itertools
@@ -31,7 +32,8 @@ from pvopt.solver.relaxation.sunlight import Sunlights
 from pvopt.solver.relaxation.wear import WearBounds
 
 ARRAY, TILT, BANK, INVERTERS, GENERATOR, SOURCES = range(6)
-# The work of a bus and of a listing, in boxes. Limits on the work stop every run at the same place.
+# The work of opening a bus and of listing arrays, counted in boxes. A limit on this count, unlike a time
+# limit, stops every run at the same place.
 BOXES_PER_BUS, BOXES_PER_LISTING, ARRAYS_PER_BOX = 3000, 1000, 3
 
 
@@ -46,7 +48,7 @@ Wanted = Callable[[Kind], bool]
 
 
 def kind_of(design: Design) -> Kind:
-    """By the new array: one that is in place does not count."""
+    """Return the design's kind. Only a new array counts as its array, and not an existing one."""
     array = NO_ARRAY if not design.array else TRACKED if design.array.orientation.tracked else STILL
     chemistry = design.bank.battery.chemistry if design.bank else ""
     return Kind(array, chemistry, design.genset is not None, source_mix(design.sources))
@@ -67,15 +69,16 @@ class Space:
         self.sunlights = Sunlights(self.exposures, self.cuts)
         self.tilt_counts = np.array([*(len(each.orientations) for each in self.exposures), 1])  # 1: no array
         self.buses: list[tuple[Bus, Wirings]] = []  # those that are open
-        self.strings: list[tuple[Bank, range]] = []  # of batteries, with the numbers in which they come
+        self.strings: list[tuple[Bank, range]] = []  # battery strings, each with its possible counts
         self.roots = np.zeros((len(self.forests), 0), np.int64)  # a column for each root box
-        self.kinds, self.ranks = list[Kind](), list[int]()  # and its bus's place, from the likeliest on
+        # Each root box's kind, and the rank of its bus by estimated cost.
+        self.kinds, self.ranks = list[Kind](), list[int]()
         self.min_socs = sorted({string.min_soc for string in offer.strings})
         self._known_roots: dict[object, Roots] = {}
 
     @cached_property
     def without_bank(self) -> list[tuple[Design, float]]:
-        """The best designs with no bus at all, with a generator and without, by their objective."""
+        """The best design with no bank, with a generator and without, as (design, value), cheapest first."""
         every = self.offer.without_bank
         kinds = ([each for each in every if bool(each.genset) == flag] for flag in (False, True))
         designs = filter(None, map(self.pricing.best_alone, kinds))
@@ -83,17 +86,17 @@ class Space:
 
     @cached_property
     def least_cost(self) -> float:
-        """Of any design, by its bank and its inverters alone."""
+        """A lower bound on the cost of every design, from the banks and inverters alone."""
         costs = [*(each.least for each in self._buses), *(value for _, value in self.without_bank)]
         return min(costs, default=math.inf)
 
     @property
     def least_closed(self) -> float:
-        """No design on a bus that is not yet open costs less."""
+        """A lower bound on the cost of every design on a bus that is not yet open."""
         return next((each.least for each in self._closed.values()), math.inf)
 
     def open_buses(self, under: float, go_on: Callable[[], bool], effort: Effort) -> None:
-        """Those on which a design might cost less than this, the likeliest first, for as long as `go_on`."""
+        """Open each bus whose bound is below `under`, lowest estimate first, while `go_on()` is true."""
         for rank, _ in sorted(itertools.takewhile(lambda pair: pair[1].least < under, self._closed.items())):
             if not go_on():
                 return
@@ -109,7 +112,7 @@ class Space:
             effort.boxes += BOXES_PER_LISTING + self.arrays.list_arrays(tier, may_draft) // ARRAYS_PER_BOX
 
     def design(self, box: Ints) -> Design:
-        """The design at a leaf of each forest."""
+        """Return the design of a box that has a leaf in every forest."""
         bank, inverters = self.banks.low.row(box[BANK]), self.inverters.low.row(box[INVERTERS])
         generator, sources = self.generators.low.row(box[GENERATOR]), self.sources.low.row(box[SOURCES])
         bus, wirings = self.buses[int(inverters.bus)]
@@ -131,7 +134,7 @@ class Space:
         )
 
     def tilt_of(self, box: Ints) -> Any:
-        """Its place among the orientations of the array's exposure, for one box or for many."""
+        """Return the tilt's index into the orientations of the array's exposure, for one box or for many."""
         count = self.tilt_counts[self.arrays.low.exposure[box[ARRAY]].astype(int)]
         return np.minimum(self.tilts.low.tilt[box[TILT]], count - 1).astype(int)
 
@@ -141,11 +144,11 @@ class Space:
 
     @cached_property
     def _closed(self) -> dict[int, BusCost]:
-        """By their rank, in the order of their lower bounds."""
+        """The buses that are not yet open, keyed by rank and ordered by lower bound."""
         return dict(sorted(enumerate(self._buses), key=lambda pair: pair[1].least))
 
     def _root_boxes(self, bus: Bus) -> Iterator[tuple[Kind, tuple[int, ...]]]:
-        """Each box of roots that go together, and that has something to charge the bank."""
+        """Build a bus's trees, and yield each compatible combination of roots that can charge the bank."""
         offer, wirings = self.offer, Wirings.of(self.offer, bus.voltage_v, self.offer.inverter_sets(bus))
         if not wirings.sets:
             return
@@ -165,7 +168,7 @@ class Space:
 
     @cached_property
     def _common_roots(self) -> tuple[int, Roots]:
-        """Of the tilts and the generators, which are the same on every bus. The first cuts come with them."""
+        """The roots of the tilts and the generators, which all buses share. First use also seeds the cuts."""
         if self.pricing.model == "hourly":
             usual = self.arrays.shared.usual if self.exposures else None
             self.cuts.seed(usual.per_size(int(usual.yearly_by_tilt[:, 0].argmax()), 0) if usual else None)
@@ -182,7 +185,10 @@ class Space:
         return self._known_roots[key]
 
     def _source_roots(self, bus: Bus) -> Roots:
-        """The bus's voltage counts only where some source feeds it."""
+        """Return the roots of the bus's other sources.
+
+        Its voltage matters only if some source feeds it DC.
+        """
         on_the_bus = any(each.side == "dc" for sources in self.offer.source_sets for each in sources)
         volts = bus.voltage_v if bus.existing or on_the_bus else 0
         if (key := ("sources", bus.existing, volts)) not in self._known_roots:

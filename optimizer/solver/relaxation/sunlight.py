@@ -1,4 +1,7 @@
-"""The profile of a range of arrays at a range of tilts: the most that any of them gives in each hour."""
+"""Yield profiles for boxes: the most that any array in a range gives in each hour, at any tilt in a range.
+
+options/exposure.py defines exposure and shape. See docs/method/glossary.md for box.
+"""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -16,17 +19,20 @@ T = TypeVar("T")
 
 
 class Sunlight(NamedTuple):
-    """For each kWh of an array's size, which is its yearly yield at its best tilt."""
+    """A box's yield profile and its sums, per unit of array size (yearly kWh at the best tilt)."""
 
-    profile: Column  # its row, as the cuts store it
+    profile: Column  # index into `Cuts.profiles`
     yearly: Column  # the profile's sum
-    least_share: Column  # of the size, that one of the arrays yields at one of the tilts
-    usual_share: Column  # that they yield at the best of the tilts
-    by_tilts: Column  # what the profile's sum owes to the range of tilts
+    least_share: Column  # the least yearly yield of any of the arrays, at any of the tilts
+    usual_share: Column  # the yearly yield of the weakest module, at the best of the tilts
+    by_tilts: Column  # how much of `yearly` comes from covering several tilts at once
 
 
 class Sunlights:
-    """Each is worked out when a box first needs it. Most ranges are never reached."""
+    """A cache of profiles.
+
+    Each is computed when a box first needs it, since most ranges are never reached.
+    """
 
     def __init__(self, exposures: list[Exposure], cuts: Cuts) -> None:
         self._exposures, self._cuts = exposures, cuts
@@ -35,7 +41,11 @@ class Sunlights:
         self._table = np.zeros((len(Sunlight._fields), 0))
 
     def of(self, ranges: Ints) -> Sunlight:
-        """The rows of `ranges` are the first and last exposure, shade and tilt, and then the shape."""
+        """Return the Sunlight for each column of `ranges`.
+
+        Its rows are the first and last exposure, the first and last shade, the first and last tilt, and the
+        shape.
+        """
         keys = np.ravel_multi_index(tuple(ranges + 1), (64, 64, 64, 64, 64, 64, 2**24))
         distinct, first, place = np.unique(keys, return_index=True, return_inverse=True)
         for key, column in zip(distinct.tolist(), first.tolist(), strict=True):
@@ -70,10 +80,10 @@ class Sunlights:
 
 
 def _within(options: Sequence[T], first: int, last: int) -> Sequence[T]:
-    """A place beyond the end stands for the last option."""
+    """Return the options from `first` to `last` inclusive. An index beyond the end means the last option."""
     return options[min(first, len(options) - 1) : last + 1]
 
 
 def family(exposure: Exposure) -> tuple[bool, str]:
-    """Arrays of two families never share a tree, since their profiles are too unlike."""
+    """Return the exposure's family. Two families never share a tree, since their profiles differ too much."""
     return exposure.tracked, exposure.kind

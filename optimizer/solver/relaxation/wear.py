@@ -1,4 +1,7 @@
-"""Lower bounds on the cost of replacements, for when only a lower bound on the wear is known."""
+"""Lower bounds on the cost of replacements, for when only a lower bound on the wear is known.
+
+Wear is measured in lives a year: a part that lasts five years uses 0.2.
+"""
 
 import numpy as np
 
@@ -6,12 +9,15 @@ from pvopt.models.records import Floats
 from pvopt.solver.options.pricing import Pricing
 
 MAX_LIVES_PER_YEAR = 4  # the tables' reach; beyond it they give their last value
-LINE_SLOPES = (0, 0.4, 0.7, 0.85, 1)  # over the slope in the long run
+LINE_SLOPES = (0, 0.4, 0.7, 0.85, 1)  # as shares of the cost's long-run slope
 
 
 class WearBounds:
-    """For a price of 1. The cost is straight except where a purchase moves to another year, so tables of
-    its value on each side of those moves hold all its minima."""
+    """Tables of the least cost of replacements against wear, for a part with a price of 1.
+
+    The cost is linear in the wear except where a purchase moves to another year, so its values on each side
+    of those jumps include all its minima.
+    """
 
     def __init__(self, pricing: Pricing) -> None:
         years = range(1, pricing.case.timeline.years + 1)
@@ -25,13 +31,16 @@ class WearBounds:
         self._traded = np.minimum.accumulate(self._least - tilt, axis=1) + tilt
 
     def at_least(self, lives_per_year: Floats) -> Floats:
-        """What this wear or any more costs at least. Under a negative real rate, sooner can be cheaper."""
+        """Return the least cost of this much wear or more.
+
+        More wear can be cheaper, because under a negative real discount rate an earlier purchase costs less.
+        """
         return np.interp(lives_per_year, self._lives, self._least)
 
     def lines(self, calendar_lives: float) -> list[tuple[float, float]]:
-        """(Intercept, slope) of lines under the cost of any use, where the calendar sets a least wear.
+        """Return (intercept, slope) of lines that lie under the cost at any wear from `calendar_lives` up.
 
-        Each life a year adds the same to the cost, so a line no steeper holds beyond the tables too.
+        In the long run the cost rises at a constant slope, so a line no steeper holds beyond the tables too.
         """
         lives = np.append(self._lives[self._lives > calendar_lives], calendar_lives)
         slopes = self._per_life * np.array(LINE_SLOPES)
@@ -39,7 +48,7 @@ class WearBounds:
         return list(zip(intercepts.tolist(), slopes.tolist(), strict=True))
 
     def traded(self, lives_per_year: Floats, price_of_sparing: Floats) -> Floats:
-        """The same, where wear can be avoided at so much for each life a year."""
+        """Return `at_least` for when wear can be avoided, at `price_of_sparing` for each life a year."""
         row = np.searchsorted(self._slopes, price_of_sparing, "right") - 1
         place = np.interp(lives_per_year, self._lives, np.arange(len(self._lives)))
         before = np.minimum(place.astype(int), len(self._lives) - 2)

@@ -1,4 +1,7 @@
-"""Simulated years, remembered. Many boxes have the same strongest corner."""
+"""Caches simulated years, since many boxes have the same strongest corner.
+
+See docs/method/glossary.md for box, corner and stage.
+"""
 
 import numpy as np
 
@@ -16,7 +19,7 @@ class Simulations:
         self._totals = np.empty((MAX_REMEMBERED, dispatch.TOTALS))
 
     def simulate(self, profile: Ints, plants: np.ndarray, stage: int, effort: Effort) -> Floats:
-        """The totals of a PLANT record each."""
+        """Return the simulator's totals for each PLANT record, simulating only those not in the cache."""
         if not len(plants):
             return self._totals[:0]
         if len(self._rows) + len(plants) > MAX_REMEMBERED:
@@ -27,7 +30,8 @@ class Simulations:
         rows = np.array([remembered.setdefault(key, len(remembered)) for key in keys])
         new_rows, new = np.unique(rows, return_index=True)
         new = new[new_rows >= known]
-        # Plants of like size need their generators in the same hours, so their block is quiet in the others.
+        # The simulator runs plants in blocks. Similar plants need their generators in the same hours, so
+        # sorting them leaves a block more hours in which no generator runs.
         order = np.lexsort([plants[name][new] for name in ("pv_kw", "capacity_kwh", "start_soc", "setpoint")])
         try:
             cuts, rows_to_run = self.cuts, new[order]

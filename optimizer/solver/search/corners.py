@@ -1,8 +1,11 @@
-"""What a box costs to run at least, by simulating its strongest corner. For a single design it is exact.
+"""Bounds a box's running cost from below by simulating its strongest corner. For one design it is exact.
 
 Without a generator, more sun or less loss never leaves less in the bank, so the corner's unmet energy is a
-true bound. With one, that holds only for the worst-timed run, and no other run's unmet energy is used. The
-generator's yearly sums are monotone but for the timing of its cycles, which `_less_timing` allows for.
+true bound. With a generator, that holds only for the worst-timed run (`dispatch.worst_timed`), so no other
+run's unmet energy is used as a bound. The generator's yearly totals are monotone except for the timing of its
+cycles, which `_less_timing` allows for.
+
+See docs/method/glossary.md for box, corner, cut, stage and timing allowance.
 """
 
 from typing import NamedTuple
@@ -20,20 +23,21 @@ from pvopt.solver.relaxation.boxes import Boxes
 from pvopt.solver.search.cache import Simulations
 
 TIMING_ALLOWANCE = 0.5
-FEW_CYCLES = 64  # counted on top: even among a dozen cycles of unlike lengths, luck can spare three
-ALL_STAGES_OVER_LAST = 0.88  # roughly, the cost of all stages over what it would be were each like the last
+FEW_CYCLES = 64  # added to the number of cycles: even among a dozen of unlike lengths, luck can save three
+ALL_STAGES_OVER_LAST = 0.88  # roughly the true cost, over the cost if every stage were like the last
 
 
 def spared_cycles(cycles: Floats) -> Floats:
-    """The most that better timing is taken to spare a weaker design. benchmarks/proof.py measures it.
+    """Return the most charge cycles that lucky timing is assumed to save a weaker design.
 
-    Each cycle may fall better or worse, so their sum strays by the square root of their number.
+    Each cycle may fall better or worse, so their sum varies with the square root of their number.
+    benchmarks/proof.py measures how well this holds.
     """
     return TIMING_ALLOWANCE * np.sqrt(cycles + FEW_CYCLES)
 
 
 class RunningCost(NamedTuple):
-    cost: Floats  # at least; infinite where every design in the box breaks a requirement
+    cost: Floats  # a lower bound; infinite where every design in the box breaks a requirement
     spent: Floats  # by stage: the least that goes on fuel, service and the grid
     estimate: Floats  # a guess at the corner's cost
     uncredited: Floats | float = 0  # the part of `cost` that only corrects this box's own `most_credit`
@@ -46,9 +50,10 @@ class CornerBounds:
         self.unloaded_hours = (self.pricing.case.demand.hourly_kw == 0).sum(axis=1)[:, None]
 
     def running_cost(self, boxes: Boxes, known: Floats, worth_less: Floats, effort: Effort) -> RunningCost:
-        """`known` is what each box is already known to spend. Only a cost under `worth_less` need be exact.
+        """Simulate each box's strongest corner, and return a lower bound on the box's running cost.
 
-        A stage is simulated only where it can still matter.
+        `known` is a lower bound on what each box spends in each stage. Only a cost under `worth_less` needs
+        to be exact, so a stage is simulated only for the boxes where it can still matter.
         """
         plants, stages, costed = plant_records(boxes), list(boxes.stages), self.pricing.case.demand.costed
         totals, hybrid = np.zeros((dispatch.TOTALS, *plants.T.shape)), boxes.timed
@@ -91,7 +96,10 @@ class CornerBounds:
         return RunningCost(np.where(feasible, cost, np.inf), spent, estimate, uncredited)
 
     def _uncredited(self, boxes: Boxes, totals: Floats) -> Floats | float:
-        """How far the box's credit was too high. A weaker design has no more surplus, but for timing."""
+        """Return how much of each box's `most_credit` the simulation shows that it cannot earn.
+
+        A weaker design has no more surplus than the corner, apart from lucky timing.
+        """
         if not (credit := boxes.space.credit):
             return 0
         luck_kwh = self._timing_kwh(boxes, totals) * (boxes.timed & ~boxes.exact)
@@ -99,7 +107,7 @@ class CornerBounds:
         return np.maximum(boxes.most_credit - credit.simulated(totals) - luck, 0)
 
     def _add_cut(self, boxes: Boxes, unmet_kwh: Floats) -> None:
-        """Where sun and bank failed though the cuts allowed them, add the cut that touches the worst."""
+        """Add a cut at the box with the most unmet energy, of those with no generator that failed."""
         if unmet_kwh.any():
             stage, box = map(int, np.unravel_index(unmet_kwh.argmax(), unmet_kwh.shape))
             self.cut_bounds.add_cuts_at(boxes.take(np.array([box])), [stage])
@@ -107,7 +115,11 @@ class CornerBounds:
     def may_serve_load(
         self, boxes: Boxes, plants: np.ndarray, stages: list[int], wanted: np.ndarray, effort: Effort
     ) -> np.ndarray:
-        """By the worst-timed run, which is monotone in every figure, and so holds for any box."""
+        """Whether each box may meet the limit on unmet energy. Only the `wanted` boxes are tested.
+
+        The test is the worst-timed run, which is monotone in every figure, so a corner that fails rules out
+        its whole box.
+        """
         lit = np.ones(len(plants), bool)
         if not wanted.any():
             return lit
@@ -125,10 +137,11 @@ class CornerBounds:
         return (use[dispatch.WORST_UNMET_KWH] <= bounds.allowed_kwh).all(axis=0) & ~beyond
 
     def _costs(self, boxes: Boxes, totals: Floats) -> tuple[Floats, Floats]:
-        """What is spent in each stage, and the whole with wear and lost earnings."""
+        """Return what is spent in each stage, and the whole running cost with wear and lost earnings."""
         bounds, pricing, use = self.cut_bounds, self.pricing, self._less_timing(boxes, totals)
         spent = bounds.generator_spending(boxes, use[dispatch.RUN_HOURS], use[dispatch.GENERATOR_KWH])
-        starts = use[dispatch.STARTS] + totals[dispatch.MORE_STARTS] * boxes.exact  # those are not monotone
+        # MORE_STARTS is not monotone, so it counts only for a single design.
+        starts = use[dispatch.STARTS] + totals[dispatch.MORE_STARTS] * boxes.exact
         spent += boxes.generator.low.start_cost * pricing.per_money[:, None] * starts
         spent += self._grid_cost(boxes, totals)
         wear = bounds.generator_wear(boxes, use[dispatch.RUN_HOURS], boxes.exact)
@@ -136,7 +149,11 @@ class CornerBounds:
         return spent, spent.sum(axis=0) + wear + pricing.per_unmet_kwh @ use[dispatch.UNMET_KWH]
 
     def _grid_cost(self, boxes: Boxes, totals: Floats) -> Floats | float:
-        """A weaker design buys no less in any hour, but for timing, and what its generator gives instead."""
+        """Return a lower bound on each box's grid bill, by stage.
+
+        A weaker design buys no less in any hour, apart from lucky timing and what its generator gives
+        instead.
+        """
         if not boxes.has_grid.any():
             return 0
         bounds, per_money = self.cut_bounds, self.pricing.per_grid_money[:, None]
@@ -149,11 +166,11 @@ class CornerBounds:
         return np.maximum(cost - dearest * self._grid_timing_kwh(boxes, totals), 0)
 
     def _grid_timing_kwh(self, boxes: Boxes, totals: Floats) -> Floats:
-        """What luck in the timing of charges may spare the grid."""
+        """Return the grid energy that lucky timing of charges may save a weaker design."""
         return self._timing_kwh(boxes, totals) * (boxes.timed & boxes.has_grid & ~boxes.exact)
 
     def _timing_kwh(self, boxes: Boxes, totals: Floats) -> Floats:
-        """The energy of the cycles that luck may spare. A cycle is at most a whole bank."""
+        """Return the energy of the cycles that lucky timing may save. A cycle is at most one full bank."""
         bank = boxes.bank.high
         full_charges = np.where(bank.full_charge_days > 0, 365 / np.maximum(bank.full_charge_days - 2, 1), 0)
         cycles = np.maximum(totals[dispatch.STARTS] + full_charges, 1)
@@ -163,17 +180,18 @@ class CornerBounds:
         return spared_cycles(cycles) * cycle_kwh
 
     def _less_timing(self, boxes: Boxes, totals: Floats) -> Floats:
-        """The least that any design in the box is taken to use."""
+        """Return the totals less the timing allowance: the least that a design in the box is taken to use."""
         open_hybrid, starts = boxes.timed & ~boxes.exact, totals[dispatch.STARTS]
         spared = open_hybrid * spared_cycles(starts)
         shares = np.repeat([spared / np.maximum(starts, dispatch.TINY)], len(totals), axis=0)
         shares[: dispatch.WORST_UNMET_KWH] /= np.sqrt(self.cache.cuts.years)  # means, over more cycles
-        # The grid's part of the fossil share does not go with the generator's last few cycles.
+        # The grid's part of the fossil share does not vanish with the generator's last few cycles.
         fossil = shares[dispatch.WORST_FOSSIL_SHARE]
         np.minimum(fossil, TIMING_ALLOWANCE, out=fossil, where=boxes.has_grid)
         use = totals * (1 - np.minimum(shares, 1))
         use[dispatch.WORST_HOURS] -= spared * boxes.generator.high.at_once  # runs last whole hours
-        if (wanted_kwh := self.cut_bounds.nonessential_kwh).any():  # nor does what those loads buy
+        # Nor does the grid energy that the non-essential loads buy vanish with those cycles.
+        if (wanted_kwh := self.cut_bounds.nonessential_kwh).any():
             bought_kwh = (
                 wanted_kwh - totals[dispatch.SUN_FED_KWH] - self._timing_kwh(boxes, totals) * open_hybrid
             )
@@ -187,7 +205,10 @@ class CornerBounds:
         return use
 
     def _battery_wear(self, boxes: Boxes, totals: Floats, use: Floats) -> Floats:
-        """A weaker array may spare the bank, by as much as it leaves to other sources or unserved."""
+        """Return a lower bound on each box's cost of battery wear, which is exact for a single design.
+
+        A weaker array may wear the bank less, by as much energy as it leaves to other sources or unserved.
+        """
         bounds, mean, wear = self.cut_bounds, self.pricing.mean, boxes.bank.low.wear
         least, most = boxes.inverters.low, boxes.inverters.high
         idle_kw = boxes.most_idle_kw + boxes.bank.high.heater_kw * bounds.most_frost_k
@@ -213,7 +234,10 @@ class CornerBounds:
 
 
 class ExactBounds(CornerBounds):
-    """For bounds that are exact for a single design, as the monthly balance's are. Nothing is simulated."""
+    """Stands in for CornerBounds where the cut bounds are already exact, as in the monthly model.
+
+    Nothing is simulated.
+    """
 
     def running_cost(self, boxes: Boxes, known: Floats, worth_less: Floats, effort: Effort) -> RunningCost:
         cost, spent = self.cut_bounds.running_cost(boxes)

@@ -1,4 +1,7 @@
-"""The proof: a branch and bound that simulates the strongest corners of its boxes."""
+"""The proof: a branch and bound that simulates the strongest corners of its boxes.
+
+See docs/method/glossary.md for box, corner and cut.
+"""
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from pvopt.solver.relaxation.space import BANK, GENERATOR, INVERTERS, Space, Wan
 from pvopt.solver.search.corners import CornerBounds
 
 NARROW = 0.2  # a box is worth simulating once its arrays' slack is under this share of its bound
-NEAR = 0.7  # and so much of that slack would not lift the bound to the cutoff
+NEAR = 0.7  # a box is near the cutoff if this share of that slack would lift its bound past it
 
 
 class ExhaustiveSearch(BranchAndBound):
@@ -44,12 +47,13 @@ class ExhaustiveSearch(BranchAndBound):
         return OpenBoxes.stack([batch.take(~ready), simulated.take(~single), tiers])
 
     def _simulated(self, batch: OpenBoxes) -> OpenBoxes:
+        """Return the boxes with the bounds that simulating their corners gives."""
         boxes = Boxes(self.space, batch.nodes)
         equipment = boxes.equipment_cost()
         to_beat = np.where(boxes.single, self.incumbent.value, self.incumbent.cutoff)
         worth_less = to_beat - np.nan_to_num(equipment)  # both may be infinite
         found = self._corners.running_cost(boxes, batch.spent, worth_less, self.effort)
-        own = found.cost - found.uncredited  # which is all that the box's halves inherit
+        own = found.cost - found.uncredited  # the box's halves inherit only this part
         running = np.where(boxes.exact, own, np.maximum(own, batch.running_cost))
         return OpenBoxes(equipment + running + found.uncredited, running, found.spent, batch.nodes)
 
@@ -64,7 +68,11 @@ class ExhaustiveSearch(BranchAndBound):
         return priority
 
     def _narrow(self, boxes: Boxes, batch: OpenBoxes) -> np.ndarray:
-        """Whether to simulate. Near the cutoff, finer arrays let the cuts discard all pairings at once."""
+        """Whether each box's arrays are alike enough for a simulation to be worthwhile.
+
+        Near the cutoff, a box that is not yet runnable has its arrays split further instead. The cuts may
+        then discard an array with all its pairings at once.
+        """
         near = NEAR * boxes.array_slack > self.incumbent.cutoff - batch.lower_bound
         narrow = (boxes.array_slack <= NARROW * np.abs(batch.lower_bound)) & (boxes.runnable | ~near)
         return narrow | boxes.leaves[:BANK].all(axis=0)

@@ -1,8 +1,9 @@
-"""A seeded local search. It finds good designs quickly, and proves nothing.
+"""A local search with a fixed random seed. It finds good designs quickly, and proves nothing.
 
-Each round draws neighbours of the best designs so far. The limits and the cuts screen them, and the most
-promising are simulated exactly. A niche is a root box with one battery, one generator and one set of sources.
-Only the best few of each niche are parents, so the search does not settle on one kind of system.
+Each round draws neighbours of the best designs so far, which are called parents. The limits and the cuts
+screen the neighbours, and the most promising are simulated exactly. A niche is a root box with one battery,
+one generator and one set of sources. Only the best few of each niche are parents, so the search does not
+settle on one kind of system. See docs/method/glossary.md for box, bus, cut, tier and draft.
 """
 
 import math
@@ -24,28 +25,29 @@ from pvopt.solver.search.neighbours import Draws
 
 PARENTS, PER_NICHE = 32, 2
 TIRING = 0.015  # a parent counts as this share dearer for each round that it has had
-FORGIVEN = 0.6  # of what a parent costs over the best, in ranking its offspring
-ANYWHERE, ELSEWHERE = 0.1, 0.3  # shares of the draws: with no parent, and below other roots than the parent's
-EXACT_WITHIN, KEPT_WITHIN = 0.02, 0.15  # shares over the best: to be worked out in full, and to be a parent
-USUAL_MARKUP = 1.4  # a real control's running cost, over that by the cuts
+FORGIVEN = 0.6  # this share of a parent's excess over the best is ignored in ranking its offspring
+ANYWHERE, ELSEWHERE = 0.1, 0.3  # the shares of draws that have no parent, and that move to a random root box
+# A design within EXACT_WITHIN of the best is costed in full, and one beyond KEPT_WITHIN is dropped.
+EXACT_WITHIN, KEPT_WITHIN = 0.02, 0.15
+USUAL_MARKUP = 1.4  # the usual ratio of a simulated running cost to its bound by the cuts
 WORTHWHILE = 1e-3  # a round that gains less than this share has found nothing new
 ROUNDS_PER_GAP = 25  # more patience: a round for each 4 % between the best design and the bound
 FIRST_BUSES = 2
-BY_RANK = 0.5  # the power by which a bus is drawn less often, the further down the list of the likeliest
-LISTINGS = 3  # for each kind in a round
-TIER_SHORTFALL = 0.08  # about so much of a tier's price is missing, against a real array that yields as much
-NICHES = 8  # at least so many share a round's simulations
+BY_RANK = 0.5  # a bus's chance of being drawn falls with its rank to this power
+LISTINGS = 3  # the most tiers listed for each kind in a round
+TIER_SHORTFALL = 0.08  # a real array with a tier's yield costs about this share more than the tier
+NICHES = 8  # no niche gets more than 1 / NICHES of a kind's simulations in a round
 
 
 class Pace(NamedTuple):
-    """How hard to look."""
+    """How much work the local search does."""
 
-    drawn: int  # in a round, for each kind that is sought
+    drawn: int  # designs drawn in a round, for each kind that is sought
     simulated: int
     patience: int  # rounds in a row that may find nothing new
     most_rounds: int
     most_buses: float = math.inf
-    least_rounds: int = 5  # even where it is stopped at once; twice as many until some design passes
+    least_rounds: int = 5  # run even if the solve is stopped; twice as many while no design passes
 
 
 THOROUGH, BRISK = Pace(3000, 400, 4, 30), Pace(1500, 200, 4, 20)
@@ -56,10 +58,10 @@ class Trials(Columns):
     """Designs that were drawn. Until one is screened, `markup` and `value` are its parent's."""
 
     nodes: Column  # a row for each forest
-    root: Column  # a column of the space's root boxes
-    markup: Column  # its running cost over that by the cuts
+    root: Column  # index of its root box in `Space.roots`
+    markup: Column  # the ratio of its running cost to its bound by the cuts
     value: Column
-    checked: Column  # whether it is a design that passes, and `value` is its objective and no estimate
+    checked: Column  # whether it is known to pass, with `value` exact and not an estimate
     tier: Column  # whether its array was a tier when it was screened
     turns: Column  # the rounds in which it has been a parent
 
@@ -77,14 +79,14 @@ class LocalSearch:
         self._mixers = self._draws.rng.integers(2**63, size=(len(space.forests), 1), dtype=np.uint64) * 2 + 1
 
     def best(self, wanted: Wanted = bool) -> tuple[Design | None, float]:
-        """So far, with its objective."""
+        """Return the best feasible design of the wanted kinds so far and its value, or (None, infinity)."""
         trials = self._trials.take(self._trials.checked & self._roots_of(wanted)[self._trials.root])
         if not len(trials):
             return None, math.inf
         return self.space.design(trials.nodes[:, trials.value.argmin()]), float(trials.value.min())
 
     def begin_near(self, boxes: Ints, values: Floats) -> None:
-        """These boxes are the first parents, for one round."""
+        """Make these boxes the parents of the first round."""
         forests = zip(self.space.forests, boxes, strict=True)
         roots = np.array([forest.root_of(nodes) for forest, nodes in forests])
         root = (roots[:, :, None] == self.space.roots[:, None]).all(axis=0).argmax(axis=1)
@@ -98,9 +100,9 @@ class LocalSearch:
         to_beat: float = math.inf,
         bound: float = math.inf,
     ) -> None:
-        """Seek the best design of each of these kinds. A bus that cannot come under `to_beat` stays closed.
+        """Seek the best design of each of these kinds. A bus that cannot beat `to_beat` is not opened.
 
-        The further the best design lies above `bound`, the longer it looks.
+        The further the best design lies above `bound`, the longer the search goes on.
         """
         best, idle = self._least([*map(self._roots_of, kinds)]), np.zeros(len(kinds), int)
         for _ in range(pace.most_rounds):
@@ -118,11 +120,17 @@ class LocalSearch:
             effort.report(float(min(best.min(), to_beat)))
 
     def _has_tried_enough(self, pace: Pace) -> bool:
-        """A solve that is stopped at once still owes the user a sensible design."""
+        """Whether a stopped search may end.
+
+        It first runs a few rounds, to give the user a sensible design.
+        """
         return self._rounds >= pace.least_rounds * (1 if self._trials.checked.any() else 2)
 
     def _open_buses(self, under: float, pace: Pace, effort: Effort) -> bool:
-        """As many again as are open, so that the likeliest get the first rounds. Whether any was opened."""
+        """Open more buses, at most doubling their number, and return whether any was opened.
+
+        The likeliest buses thus get the first rounds to themselves.
+        """
         space, before = self.space, len(self.space.buses)
         most = min(max(2 * before, FIRST_BUSES), pace.most_buses)
         needed = FIRST_BUSES if self._trials.checked.any() or not self._rounds else before + 1
@@ -142,7 +150,7 @@ class LocalSearch:
         return np.array([values[each[trials.root]].min(initial=np.inf) for each in masks])
 
     def _round(self, masks: list[np.ndarray], pace: Pace, effort: Effort) -> None:
-        """All kinds share one batch."""
+        """Draw, screen and simulate one round of designs, for all kinds in one batch."""
         by_kind = [self._offspring(self._parents(mask, effort), mask, pace.drawn) for mask in masks]
         drawn = Trials.stack(by_kind)
         kind, keys = np.repeat(np.arange(len(masks)), pace.drawn), self._keys(drawn.nodes)
@@ -159,7 +167,7 @@ class LocalSearch:
     def _screen(
         self, drawn: Trials, equipment: Floats, kind: Ints, least: Floats, count: int, effort: Effort
     ) -> None:
-        """Simulate so many of each kind that could come near its best."""
+        """Rank the drawn designs by the cuts, and simulate the `count` most promising of each kind."""
         boxes = Boxes(self.space, drawn.nodes)
         by_cuts, spent = self._corners.cut_bounds.running_cost(boxes)
         equipment = equipment + TIER_SHORTFALL * boxes.array.low.price.cost * ~boxes.exact
@@ -178,7 +186,10 @@ class LocalSearch:
         self._seen = np.union1d(self._seen, self._keys(drawn.nodes))
 
     def _ranks(self, guess: Floats, parent: Floats, least: Floats) -> Floats:
-        """A guess far under the best is mostly a design that fails, so among those chance decides."""
+        """Return a score for each drawn design. The lowest scores are simulated.
+
+        A guess far under the best is usually an infeasible design, so such guesses are ranked at random.
+        """
         least = np.where(np.isfinite(least), least, guess.min())
         floor = _above(least, -EXACT_WITHIN * self._draws.rng.random(len(guess)))
         return np.maximum(guess - FORGIVEN * np.maximum(parent - least, 0), floor)
@@ -194,7 +205,7 @@ class LocalSearch:
         return np.ravel_multi_index((trials.root, *(each.astype(int) for each in parts)), counts)
 
     def _parents(self, mask: np.ndarray, effort: Effort) -> Trials:
-        """The best of each niche. Tiers among them that could win have their arrays listed."""
+        """Return the next parents, the best few of each niche. Tiers among them that could win are listed."""
         trials, arrays, least = self._trials, self.space.arrays, self._least([mask])[0]
         rows = np.flatnonzero(mask[trials.root])
         rows = rows[np.argsort(trials.value[rows], kind="stable")]
@@ -206,7 +217,7 @@ class LocalSearch:
         for _ in range(LISTINGS):
             if (waiting := hopeful & arrays.is_bare(parents.nodes[ARRAY])).any():
                 self.space.list_arrays(parents.nodes[ARRAY, waiting.argmax()], effort, may_draft=True)
-        # A tier that has been listed has this last turn as a parent. Then its arrays take its place.
+        # A tier that has been listed is a parent for the last time. Its real arrays then take its place.
         listed = trials.tier & ~arrays.is_bare(trials.nodes[ARRAY])
         self._trials = trials.take(~listed)
         self._seen = np.setdiff1d(self._seen, self._keys(trials.nodes[:, listed]), assume_unique=True)
@@ -230,12 +241,12 @@ class LocalSearch:
 
 
 def _above(values: Floats, share: Column) -> Floats:
-    """An objective may be below 0."""
+    """Return the values raised by this share of their magnitude, since an objective may be negative."""
     return values * (1 + share * np.sign(values))
 
 
 def _fair_share(ranks: Floats, kind: Ints, niche: Ints, per_kind: int, per_niche: int) -> Ints:
-    """The places of the lowest finite ranks."""
+    """Return the indices of the lowest finite ranks, up to a quota for each niche and each kind."""
     order = np.argsort(ranks, kind="stable")[: np.isfinite(ranks).sum()]
     order = order[rank_within(niche[order]) < per_niche]
     return order[rank_within(kind[order]) < per_kind]

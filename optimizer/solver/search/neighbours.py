@@ -1,4 +1,8 @@
-"""Random designs: near some given ones, or anywhere. Each part is reached by a walk down its tree."""
+"""Draws random designs for the local search, near given designs or anywhere.
+
+Each part is found by a walk down its tree, toward target values of the `traits` in relaxation/forest.py. See
+docs/method/glossary.md for box.
+"""
 
 from typing import Any
 
@@ -17,8 +21,9 @@ CHANGED = np.array([0.55, 0.15, 0.25, 0.15, 0.3, 0.2])[:, None]
 LONGEST_STEP = np.array([0.7, 0.7, 0.9, 0.7, 0.9, 1.5])[:, None]
 SHORTEST_STEP = 0.02  # as a share of the longest
 KEPT = 0.6  # the chance that a changed part keeps each of its other traits, such as its product
-ANY_OTHER = 0.5  # and that a trait which is not kept is drawn at random, whatever the price
-# Sizes for designs drawn anywhere, each over the load's own figure.
+ANY_OTHER = 0.5  # the chance that a trait not kept gets a random target, instead of following the price
+# The ranges of size for designs drawn anywhere, in multiples of the load's yearly energy (array), its design
+# day (bank) and its peak (inverters and generator).
 ARRAY_RANGE, BANK_RANGE, INVERTER_RANGE, GENERATOR_RANGE = (0.3, 6), (0.1, 5), (1, 4), (0.25, 2.5)
 
 
@@ -27,7 +32,7 @@ class Draws:
         self.space, self.rng = space, np.random.default_rng(seed)
 
     def anywhere(self, roots: Ints) -> Ints:
-        """A design below each of these root boxes."""
+        """Draw a random design below each of these root boxes."""
         demand, count = self.space.offer.case.demand, roots.shape[1]
         sizes = np.zeros(roots.shape)
         sizes[ARRAY] = np.log(self._between(*ARRAY_RANGE, count) * demand.kwh.max())
@@ -38,7 +43,7 @@ class Draws:
         return self._walked(roots, roots, np.ones(roots.shape, bool), sizes, 0)
 
     def near(self, parents: Ints, own_roots: Ints, roots: Ints) -> Ints:
-        """A neighbour of each parent, below `roots`. Where they are not its own, it takes its sizes along."""
+        """Draw a neighbour of each parent below `roots`. Under a new root, it aims at the parent's sizes."""
         shape, forests = parents.shape, self.space.forests
         changed = (self.rng.random(shape) < CHANGED) | (own_roots != roots)
         pairs = list(zip(forests, parents, strict=True))
@@ -50,11 +55,15 @@ class Draws:
         return self._walked(parents, roots, changed, sizes + anywhere, KEPT)
 
     def _between(self, least: float, most: float, count: int) -> Floats:
-        """Spread evenly over the logarithm."""
+        """Draw `count` numbers from a log-uniform distribution."""
         return least * (most / least) ** self.rng.random(count)
 
     def _walked(self, parents: Ints, roots: Ints, changed: np.ndarray, sizes: Floats, kept: float) -> Ints:
-        """The array must suit the number of all-in-ones, and the control the bank, so those go first."""
+        """Return the parents with a new leaf for each `changed` part, near the given `sizes`.
+
+        The array must suit the number of all-in-ones, and the control must suit the bank, so the inverters
+        and the bank are drawn first.
+        """
         space, found = self.space, parents.copy()
         for place in (INVERTERS, BANK, SOURCES, TILT, GENERATOR, ARRAY):
             forest, boxes = space.forests[place], Boxes(space, found)
@@ -80,7 +89,11 @@ class Draws:
         return found
 
     def _aims(self, forest: Any, parents: Ints, roots: Ints, kept: Floats) -> tuple[Floats, Floats]:
-        """A target and a weight for each trait. It is the parent's, or any other, or left to the price."""
+        """Return a target and a weight for each trait.
+
+        The target is the parent's value or a random one. A weight of 0 leaves the trait to be decided by
+        price.
+        """
         low, high = forest.low.traits.take(roots, axis=1), forest.high.traits.take(roots, axis=1)
         own = forest.low.traits.take(parents, axis=1)
         chance, keeps = self.rng.random(own.shape), self.rng.random(own.shape) < kept
@@ -109,8 +122,11 @@ def walk_down(
     whim: Floats,
     noise: Floats,
 ) -> Ints:
-    """From each root to a leaf. Each step goes to the child that is cheaper for its size and nearer to the
-    target's traits, give or take the draw's `whim`."""
+    """Walk from each root down to a leaf, and return the leaves.
+
+    Each step goes to the child that is cheaper for its size and nearer to the target traits, with random
+    noise scaled by the draw's `whim`.
+    """
     found, turn = roots.copy(), 0
     for draw in range(len(found)):
         while child[found[draw]] >= 0:

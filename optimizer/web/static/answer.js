@@ -77,7 +77,11 @@ function studyView() {
     ({ kind, study, progress, error, isOld }) =>
       kind && [
         row(
-          el("h3", {}, kind === "map" ? "The map" : "The comparison"),
+          el(
+            "h3",
+            {},
+            kind === "map" ? "Best designs by budget and fuel price" : "Comparison with sizing by hand",
+          ),
           progress && el("span", { role: "status" }, progress),
           study && [
             reportLink("Open it in a tab", study),

@@ -117,5 +117,10 @@ function listOf(found) {
       remover(fault),
     );
   };
-  return el("div", { class: "alarm" }, el("strong", {}, "To mend first"), el("ul", {}, found.map(item)));
+  return el(
+    "div",
+    { class: "alarm" },
+    el("strong", {}, "Correct these first"),
+    el("ul", {}, found.map(item)),
+  );
 }

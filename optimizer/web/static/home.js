@@ -69,7 +69,7 @@ function runLine(run) {
 }
 
 export function home() {
-  const name = el("input", { type: "text", placeholder: "The client’s or the site’s" });
+  const name = el("input", { type: "text", placeholder: "The client’s or the site’s name" });
   const examples = Object.entries(app.start.examples).map(([key, title]) => option(key, title));
   const example = el("select", {}, option("", "An empty case"), examples);
   const start = button("Start", () => create({ name: name.value.trim(), example: example.value }), {

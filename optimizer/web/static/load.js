@@ -137,7 +137,7 @@ function appliances() {
     el(
       "p",
       { class: "small" },
-      "Give hours, times, or both. “Running” is the share of that time in which it draws power, as under a thermostat.",
+      "Give the hours a day, the times of day, or both. “Running” is the share of that time in which the appliance draws power, as under a thermostat. “Surge” is its starting power divided by its running power.",
     ),
     pasteBox(),
     get("load.appliance_file") !== undefined && [
@@ -196,7 +196,7 @@ function energy() {
   return fields(
     "load.daily_kwh",
     field("load.customers", {
-      help: "Five numbers, for households that use 39, 219, 803, 2,117 and 3,000 kWh a year.",
+      help: "Five numbers: how many households use 39, 219, 803, 2,117 and 3,000 kWh a year.",
     }),
     field("load.shape", { label: "Shape of the day", default: null }),
     monthly("load.monthly_kwh"),

@@ -47,8 +47,8 @@ export function conversionOffer() {
         "div",
         { class: "alarm", id: "conversion" },
         el("strong", {}, `The case was in ${old}, and is now in ${now}.`),
-        ` Until you convert them, the sums that you gave in ${old} are read as ${now}.`,
-        lines.length > 0 && folded(`The sums (${lines.length})`, bullets(lines)),
+        ` Until you convert them, the amounts that you gave in ${old} are read as ${now}.`,
+        lines.length > 0 && folded(`The amounts (${lines.length})`, bullets(lines)),
         el("div", { class: "fields" }, codes.map(rateField)),
         row(
           button(`Convert them to ${now}`, convert, { class: "primary" }),

@@ -97,6 +97,6 @@ export function ownValuesNotice() {
   };
   return live(
     words,
-    (text) => text && el("p", { class: "notice" }, text, " Empty a box above to use the town’s."),
+    (text) => text && el("p", { class: "notice" }, text, " Clear a box above to use the town’s value."),
   );
 }

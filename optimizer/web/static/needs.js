@@ -7,13 +7,17 @@ import { app, get, NOTES, redraw, set } from "./store.js";
 const NEEDS = {
   "requirements.autonomy_days": { help: "How long the battery alone must last." },
   "requirements.generator": {},
-  "requirements.max_unmet_fraction": { help: "0 means never a dark hour." },
-  "requirements.load_margin": { help: "10 leaves room for a load that is guessed." },
-  "system.wiring": { help: "iec for 230 V, nec for North America." },
+  "requirements.max_unmet_fraction": {
+    help: "The share of the year’s load that may go unserved. 0 allows no blackouts.",
+  },
+  "requirements.load_margin": {
+    help: "The design must also cope with this much more load. Try 10 if the load is an estimate.",
+  },
+  "system.wiring": { help: "Choose iec for 230 V countries, or nec for North America." },
   "system.phases": { help: "2 is split phase, 120/240 V." },
 };
 const MONEY = {
-  "requirements.budget": { hint: "no limit", help: "For buying and installing." },
+  "requirements.budget": { hint: "no limit", help: "The most that buying and installing may cost." },
   "economics.fuel_price": {},
   "economics.discount_rate": {},
   "economics.years": {},
@@ -65,7 +69,7 @@ export const wiringWarning = () =>
   );
 
 export const needsStep = () => [
-  el("p", { class: "small" }, "Grey figures are the defaults, which hold where you type nothing."),
+  el("p", { class: "small" }, "Grey figures are the defaults, which apply if you leave a box empty."),
   fields(field("name", { label: "Name of the case" }), first(NEEDS)),
   wiringWarning(),
   el("h3", {}, "Money"),
@@ -76,7 +80,7 @@ export const needsStep = () => [
     "grid",
     "There is a grid, for all or part of the day",
     ["grid.price", "grid.hours_per_day", "grid.available", "grid.max_kw", "grid.export_price"],
-    "A log of the grid, or a list of its cuts",
+    "A log of the grid, or a list of its power cuts",
   ),
   source("wind", "Consider wind turbines", ["wind.mean_speed_m_s", "wind.height_m"], "Measured wind speeds"),
   el("h3", {}, "A mini-grid and its funding"),

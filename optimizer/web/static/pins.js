@@ -36,7 +36,7 @@ function pinRow([part, , count, optional], products) {
     name === pinned() || !(barredBy || listAt("exclude").includes(name));
   const options = products
     .filter(isOffered)
-    .map(({ name, misfit }) => option(name, misfit ? `${name} (cannot fit)` : name));
+    .map(({ name, misfit }) => option(name, misfit ? `${name} (does not suit this case)` : name));
   const unknown =
     ![undefined, "none", ...products.map(({ name }) => name)].includes(pinned()) && option(pinned());
   const list = el(
@@ -70,7 +70,7 @@ function pinRow([part, , count, optional], products) {
     count && faultSlot(`pin.${count}`),
   );
   return follows(line, () => {
-    const best = design()[part] && !isHeld() ? `Best: ${design()[part]}` : "The best";
+    const best = design()[part] && !isHeld() ? `Best: ${design()[part]}` : "Let pvopt choose";
     if (list.options[0].text !== best) list.options[0].text = best;
     if (list.value !== (pinned() ?? "")) list.value = pinned() ?? "";
     if (count) number.setAttribute("placeholder", design()[count] || "");

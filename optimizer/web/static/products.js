@@ -65,7 +65,7 @@ function productRow({ name, about, price, barredBy, misfit }, optional) {
   const pinned = el(
     "small",
     { class: "read-as" },
-    "It is pinned under Answer, and stays in the design until you release it.",
+    "This product is pinned under Answer, and stays in the design until you release it.",
   );
   const isPinned = Object.values(get("pin") ?? {}).includes(name);
   return el(
@@ -80,7 +80,7 @@ function productRow({ name, about, price, barredBy, misfit }, optional) {
         {},
         name,
         el("small", {}, barredBy ? `The case excludes “${barredBy}”.` : about),
-        misfit && el("small", { class: "why" }, `Cannot fit. ${misfit}`),
+        misfit && el("small", { class: "why" }, `Does not suit this case. ${misfit}`),
       ),
     ),
     box("catalogue.price", own, { "aria-label": `Price of ${name}` }),
@@ -165,14 +165,14 @@ function supplierList() {
   const kind = el(
     "select",
     { "aria-label": "Kind of product" },
-    option("", "Tell its kind from its columns"),
+    option("", "Detect the kind of product"),
     kinds.map((each) => option(each, `It lists ${each}`)),
   );
   const use = el(
     "select",
     { "aria-label": "Use of the list" },
-    option("extend", "Add to the shipped products"),
-    option("", "Replace the shipped products"),
+    option("extend", "Add to the built-in products"),
+    option("", "Replace the built-in products"),
   );
   const take = async (/** @type {string} */ file) =>
     useList(
@@ -227,7 +227,7 @@ function typedProduct() {
   const help = el(
     "p",
     { class: "small" },
-    "Copy the figures from the datasheet. Where one is left empty, pvopt assumes a cautious one and says so, or asks for it.",
+    "Copy the figures from the datasheet. If you leave a box empty, pvopt either assumes a cautious value and tells you, or asks for the figure.",
   );
   const fold = folded(
     "Type in a product",
@@ -250,7 +250,7 @@ export function productsStep() {
     el(
       "p",
       {},
-      `The grey prices, in ${currency()}, are market levels and not quotations. Type your own over them, and untick what you cannot buy.`,
+      `The grey prices, in ${currency()}, are typical market prices, not quotations. Type your own over them, and untick what you cannot buy.`,
     ),
     fields(rateFields()),
     faultSlot("catalogue"),

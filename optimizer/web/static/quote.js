@@ -31,7 +31,7 @@ function extras() {
     faultSlot("quote.extras"),
     row(
       button("Add an extra", add),
-      el("small", {}, "An extra gets VAT but no mark-up. A discount is negative."),
+      el("small", {}, "An extra gets VAT but no mark-up. For a discount, type a negative price."),
     ),
   ];
 }
@@ -44,10 +44,10 @@ export function quotePanel() {
   const make = async () => {
     await save().then(check);
     madeFor = figures();
-    fill(outcome, el("p", {}, "Making it."));
+    fill(outcome, el("p", {}, "Making the quotation."));
     try {
       if (app.checked.faults.some(({ key }) => key.startsWith("quote")))
-        throw new Error("Mend what is marked above first.");
+        throw new Error("First correct the boxes that are marked above.");
       const { run } = work.answer,
         made = await ask("quote", { case: app.file, run });
       if (madeFor !== figures()) return;

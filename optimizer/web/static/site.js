@@ -38,7 +38,7 @@ let notice = { text: "", at: "" };
 const moment = () => `${app.file} ${app.edits}`;
 /** @param {...(string | false)} sentences */
 const tell = (...sentences) => (notice = { text: sentences.filter(Boolean).join(" "), at: moment() });
-const KEPT_ASIDE = "The old site’s coordinates and records were taken out, and are under “Sites put aside”.";
+const KEPT_ASIDE = "The old site’s coordinates and other details were moved to “Sites put aside”.";
 
 /** @type {import("./ways.js").Choice} */
 const WEATHER = {
@@ -64,7 +64,7 @@ const WEATHER = {
     const keptAny = moveTo(location),
       words = wordsFor(location);
     tell(
-      "This weather is for an earlier site, so the case is back there.",
+      "This weather is for an earlier site, so the case has moved back to that site.",
       words && `${words}.`,
       keptAny && KEPT_ASIDE,
     );
@@ -108,7 +108,7 @@ async function useWeather(weather, way) {
   setAll("site", app.start.weatherKeys, { weather });
   if (elsewhere) {
     const keptAny = moveTo({});
-    tell("This weather is for another site, which is now the case’s.", keptAny && KEPT_ASIDE);
+    tell("This weather is for another site, so the case has moved to that site.", keptAny && KEPT_ASIDE);
   }
   redraw();
 }
@@ -130,7 +130,7 @@ function townSearch() {
     const none =
       text.trim().length > 1 &&
       !towns.length &&
-      "No such town is known. Try the nearest of 1,000 people or more.";
+      "No such town is known. Try the nearest town of 1,000 people or more.";
     fill(
       found,
       towns.map(({ label, about }) =>
@@ -216,7 +216,7 @@ export function weatherDownload() {
 
 function estimate() {
   const about =
-    "The estimate comes from world maps and needs no internet. It is good enough to start a design, but not to buy one.";
+    "The estimate comes from world maps and needs no internet. It is good enough to start a design, but download real weather before you buy.";
   return [el("p", { class: "small" }, about), get("site.place") !== undefined && weatherDownload()];
 }
 
@@ -241,7 +241,11 @@ function months() {
   const lists = inSite([...(given.length ? given : MONTHLY.slice(0, 1)), "air_temperature_c"]);
   return [
     fields(lists.map(monthly)),
-    el("p", { class: "small" }, "Paste a row of twelve into any box. Temperatures may be left empty."),
+    el(
+      "p",
+      { class: "small" },
+      "You can paste a row of twelve values into any box. Temperatures may be left empty.",
+    ),
   ];
 }
 
@@ -261,7 +265,11 @@ function example() {
     labelled(
       "Example site",
       list,
-      el("small", {}, "To try pvopt. For a real design, use your own site’s weather."),
+      el(
+        "small",
+        {},
+        "These sites are only for trying pvopt. For a real design, use your own site’s weather.",
+      ),
     ),
   );
 }
@@ -288,7 +296,10 @@ export function siteStep() {
     fields(
       field("site.roof", { label: "On a roof" }),
       field("site.tilt_deg", { hint: "the best" }),
-      field("site.azimuth_deg", { hint: "toward the equator", help: "180 is south. Two faces: 90, 270." }),
+      field("site.azimuth_deg", {
+        hint: "toward the equator",
+        help: "180 is south. For a roof with two faces, give both: 90, 270.",
+      }),
     ),
     folded("More about the site", fields(rest)),
   ];

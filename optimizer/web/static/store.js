@@ -295,7 +295,7 @@ export async function check() {
 /** @param {File} file */
 export async function upload(file) {
   if (file.size > app.start.mostBytes)
-    throw new Error(`That is over the limit of ${app.start.mostBytes / 1e6} MB.`);
+    throw new Error(`The file is over the limit of ${app.start.mostBytes / 1e6} MB.`);
   return String((await ask(`upload?${new URLSearchParams({ case: app.file, name: file.name })}`, file)).file);
 }
 

@@ -1,1 +1,4 @@
-"""The MILP on months and dull spells: a relaxation of the hourly model, for any controller."""
+"""The hourly model's MILP: a relaxation that balances energy over months and dull spells.
+
+Its bound holds however the generator is controlled. See docs/method/glossary.md for spell.
+"""

@@ -1,4 +1,8 @@
-"""The deficit: what sun and bank cannot serve in a year, with a row under it for each set of spells."""
+"""The MILP's rows for the deficit: the energy that sun and battery bank cannot serve in a year.
+
+Each set of spells gives one lower bound on the deficit, as models/operation/deficit.py derives. See
+docs/method/glossary.md for spell and stage.
+"""
 
 from typing import Any
 
@@ -22,7 +26,7 @@ from pvopt.solver.relaxation.cuts import Cuts
 
 
 def add_deficit(model: Any, candidates: Candidates) -> None:
-    """Its variables. `add_spells` adds the rows under it, round by round."""
+    """Add the deficit's variables. `add_spells` adds the rows that bound them, round by round."""
     b, banks = model.balance, candidates.banks.values()
     b.round_trips = pyo.Set(initialize=sorted({option.figures.round_trip for option in banks}))
     b.climates = pyo.Set(initialize=sorted({option.figures.climate for option in banks}))
@@ -40,13 +44,19 @@ def add_deficit(model: Any, candidates: Candidates) -> None:
 
 
 def delivered_kwh(model: Any, candidates: Candidates, climate: int, stage: int) -> Any:
-    """By a full bank, where it is one that takes the cold in this way."""
+    """Return the energy that the full bank delivers, or 0 if the chosen bank has another `climate`.
+
+    A bank's climate is its row in the tables of how the cold affects its capacity and charging.
+    """
     alike = ((i, each.figures) for i, each in candidates.banks.items() if each.figures.climate == climate)
     return sum(float(one.delivered_kwh[stage]) * model.bank.strings[i] for i, one in alike)
 
 
 def add_spells(model: Any, candidates: Candidates, spells: Spells, cuts: Cuts) -> None:
-    """The bank brings a full charge into each spell, and returns the round trip of any surplus."""
+    """Add the row that bounds the deficit over one set of spells.
+
+    At best, the bank brings a full charge into each spell, and returns any surplus less its round-trip loss.
+    """
     b, stage, capacity = model.balance, spells.stage, hourly_climate(candidates.offer.case).capacity
     needs = _needs(model, candidates, spells, list(b.round_trips), cuts)
     brought_kwh = sum(spells.sums(capacity[row])[BEFORE_SPELL] * b.full_kwh[row, stage] for row in b.climates)
@@ -60,7 +70,7 @@ def add_spells(model: Any, candidates: Candidates, spells: Spells, cuts: Cuts) -
 def _needs(
     model: Any, candidates: Candidates, each: Spells, trips: list[float], cuts: Cuts
 ) -> list[tuple[float, Any, Any]]:
-    """For each round trip: demand less supply in the short hours, and in the others."""
+    """Return each round-trip efficiency, with demand less supply in the short hours and in the others."""
     b, case, found = model.balance, candidates.offer.case, []
     ac, dc, loaded, frost, on = map(each.sums, cuts.series[each.stage])
     clipped_h = each.sums(np.ones(HOURS))[CLIPPED]
@@ -90,8 +100,10 @@ def _needs(
 
 
 def _split_by_round_trip(model: Any, b: Any, candidates: Candidates, trips: list[float]) -> None:
-    """A copy of each figure for each round trip, which is 0 unless the chosen bank has it. The product of
-    the round trip and a figure is then linear."""
+    """Linearise the products of the bank's round-trip efficiency and the other figures of the balance.
+
+    Each figure gets a copy for each efficiency, which is 0 unless the chosen bank has that efficiency.
+    """
     inverters = [option.figures for option in candidates.inverters.values()]
     others = other_sources(model, candidates)
     banks = {

@@ -1,7 +1,8 @@
-"""A heuristic: further rounds of the MILP, with rows that the simulation of its last design calls for.
+"""A heuristic that solves the MILP again with extra rows, chosen by simulating its last design.
 
 The MILP may run a generator with a foresight that no real control has, so its design can fail hour by hour,
-or cost more than planned. These rounds seek a better one. They give no bound, so their rows are taken out.
+or cost more than planned. These rounds seek a better design. They give no bound, so their rows are removed
+afterwards. See docs/method/glossary.md for spell.
 """
 
 import itertools
@@ -18,16 +19,16 @@ from pvopt.models.evaluation import Evaluation
 from pvopt.solver.milp.hourly.balance import delivered_kwh
 from pvopt.solver.milp.hourly.rounds import Round, Rounds
 
-MOST_CORRECTIONS, MOST_FOR_COST = 4, 1  # of a design that fails, and of one that passes
+MOST_CORRECTIONS, MOST_FOR_COST = 4, 1  # the most rounds while no design passes, and once one does
 ROUGH_GAP, MOST_SPELL_ROUNDS = 0.005, 3
 CLOSE_ENOUGH = 0.015  # a design that costs within this share of what was planned needs no correction
-SAFETY = 0.95  # on a tightened limit, so that the next design does not just miss it again
-MORE_BANK = 1.25  # the next bank over one that ran out
-MARKUP = 0.3  # of the cost that the MILP missed. Counting less of the bank makes up for the rest.
+SAFETY = 0.95  # margin on a tightened limit, so that the next design does not just miss it again
+MORE_BANK = 1.25  # a bank that ran out must grow by this factor
+MARKUP = 0.3  # the share of the cost overrun that is added; `_as_controlled` accounts for the rest
 
 
 def corrected(rounds: Rounds, first: Round) -> Evaluation:
-    """The best design that passes under its best control, or else the last one that was tried."""
+    """Run the corrections, and return the best design that passes, or else the last one tried."""
     model, bounding = rounds.model, len(rounds.spells)
     model.corrections = pyo.ConstraintList()
     model.as_presolved.deactivate()
@@ -41,6 +42,7 @@ def corrected(rounds: Rounds, first: Round) -> Evaluation:
 
 
 def _tried(rounds: Rounds, found: Round | None) -> Iterator[Evaluation]:
+    """Yield each round's design, simulated under its best control, and add the rows for the next round."""
     case, pricing, least, controlled = rounds.case, rounds.candidates.pricing, math.inf, False
     for turn in itertools.count(1):
         if found is None:
@@ -61,7 +63,7 @@ def _tried(rounds: Rounds, found: Round | None) -> Iterator[Evaluation]:
 
 
 def _mark_up(model: Any, missed: float) -> None:
-    """Lay what the MILP missed on the running of generators."""
+    """Raise the generators' running cost in proportion, to cover the cost that the MILP `missed`."""
     b = model.balance
     running = sum(b.generator_cost.values())
     if (planned := pyo.value(running)) > 0 and missed > 0:
@@ -70,8 +72,11 @@ def _mark_up(model: Any, missed: float) -> None:
 
 
 def _as_controlled(rounds: Rounds, bank: Bank) -> None:
-    """A real control leaves the charge under its start level unused, and wastes about half of its band, since
-    the sun may come out after the generator has charged."""
+    """Count only the share of the bank that a typical generator control really uses.
+
+    A control never uses the charge below its start level. It also wastes about half of the band between its
+    start and stop levels, since the sun may come out after the generator has charged the bank.
+    """
     model, candidates, case = rounds.model, rounds.candidates, rounds.case
     banks = candidates.banks.values()
     most_kwh = max(float(each.figures.delivered_kwh.max()) * each.strings[-1] for each in banks)
@@ -86,7 +91,11 @@ def _as_controlled(rounds: Rounds, bank: Bank) -> None:
 
 
 def _tighten(model: Any, trial: Evaluation, safety: float) -> None:
-    """Each limit that the design broke, by the share by which the MILP had underrated that figure."""
+    """Add rows against each check that the design failed.
+
+    A limit on the renewable share or the run-hours is tightened by the ratio by which the MILP underestimated
+    that figure. Any other failure asks for a larger plant.
+    """
     b, add, load_kwh = model.balance, model.corrections.add, trial.case.demand.kwh
     generator = next((name for name, flag in model.generator.chosen.items() if round(flag.value)), None)
 
@@ -114,7 +123,7 @@ def _tighten(model: Any, trial: Evaluation, safety: float) -> None:
 
 
 def _enlarge(model: Any, growth: float) -> None:
-    """Ask for more array or bank than the design that failed had, and for no less of either."""
+    """Require more array or more bank than the failed design had, and no less of either."""
     sizes = sum(model.array.kw.values()), model.bank.end_of_life_kwh
     shares = [each / pyo.value(each) for each in sizes if pyo.value(each) > 1e-6]
     model.corrections.add(sum(shares) >= len(shares) * growth)

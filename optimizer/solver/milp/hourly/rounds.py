@@ -1,6 +1,7 @@
-"""Row generation: solve, find the dull spells that the answer runs into, add them as rows, and repeat.
+"""Row generation: solve, find the dull spells that limit the solution, add them as rows, and repeat.
 
-The model is built once. Each round's bound holds for every design and every controller.
+The model is built once. Each round's bound holds for every design and every generator control. See
+docs/method/glossary.md for spell, deficit and stage.
 """
 
 import itertools
@@ -23,10 +24,12 @@ from pvopt.solver.milp.model import build, read_design
 from pvopt.solver.relaxation.bounds import CutBounds
 from pvopt.solver.relaxation.cuts import DARKNESS
 
-MOST_ROUNDS = 8  # until no spell binds
-SPELL_GAIN = 2e-3  # of the load: with a generator, a deficit that is missed by less is not worth a round
+MOST_ROUNDS = 8  # the most rounds of row generation
+# With a generator or the grid, a deficit underestimated by less than this share of the load gets no new row.
+SPELL_GAIN = 2e-3
 MILP_GAP = 1e-5
-# Shares of the likeliest array and bank. With no rows for such sizes, the first rounds go there in turn.
+# Factors on the array and the bank of the best sample. The spells of these nearby sizes are added at the
+# start, or the first rounds would try each of them in turn.
 AROUND = list(itertools.product((0.95, 1.14), (0.88, 1.14)))
 
 
@@ -40,7 +43,7 @@ class Rounds:
     def __init__(
         self, candidates: Candidates, bounds: CutBounds, samples: list[Design], effort: Effort
     ) -> None:
-        """The first rows are the months, and the spells of some designs that are likely to do well."""
+        """Build the model, with first rows for the months and for the spells of the `samples` designs."""
         self.candidates, self.bounds, self.case, self.count = candidates, bounds, candidates.offer.case, 0
         self.model = build(candidates, self._add_balance)
         self.spells: list[spells.Spells] = []
@@ -50,7 +53,10 @@ class Rounds:
             self._seed(samples)
 
     def until_no_spell_binds(self, gap: float = MILP_GAP, most_rounds: int = MOST_ROUNDS) -> Round | None:
-        """None where no design meets the rows, or time runs out first."""
+        """Solve and add rows until the solution violates no spell, or `most_rounds` is reached.
+
+        Returns None if the model is infeasible, or if time runs out before there is a solution.
+        """
         found = None
         for left in reversed(range(most_rounds)):
             outcome, self.count = self._solver.outcome(gap), self.count + 1
@@ -67,7 +73,10 @@ class Rounds:
         RunningCostRows(model, self.candidates, self.bounds).add()
 
     def _add_kept_counts(self) -> None:
-        """The bound needs no more than the presolve kept, and HiGHS is quicker without the rest."""
+        """Limit the model to the strings and generators that the presolve kept.
+
+        The bound needs no others, and HiGHS is quicker without them. The corrections lift these rows.
+        """
         model, candidates = self.model, self.candidates
         model.as_presolved = pyo.ConstraintList()
         for block, options in (("array", candidates.strings), ("bank", candidates.banks)):
@@ -96,7 +105,7 @@ class Rounds:
         return spells.binding(self.bounds.cuts, plant, stage, f"spells_{len(self.spells)}", shares, with_grid)
 
     def _keep(self, found: spells.Spells) -> bool:
-        """Whether the spells were new."""
+        """Add a row for these spells unless they are empty or known already. Return whether it was added."""
         alike = [old for old in self.spells if (old.stage, old.with_grid) == (found.stage, found.with_grid)]
         if (
             any(np.array_equal(old.hours, found.hours) for old in alike)
@@ -108,7 +117,10 @@ class Rounds:
         return True
 
     def _add_spells_missed(self, design: Design) -> bool:
-        """Where the design's true deficit is more than the MILP made good."""
+        """Add the design's binding spells wherever the MILP underestimated its deficit.
+
+        Returns whether any row was added.
+        """
         added, plant = False, Plant(self.case, design)
         for stage, load_kwh in enumerate(self.case.demand.kwh if design.bank else []):
             for with_grid in {False, design.on_grid}:

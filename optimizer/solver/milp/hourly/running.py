@@ -1,4 +1,8 @@
-"""Who makes the deficit good, and the least that this costs: fuel, service, wear and earnings lost."""
+"""The MILP's rows for covering the deficit, and the least that this costs.
+
+The deficit is covered by the generator or the grid, or goes unmet. The costs are fuel, service, grid energy,
+wear and lost earnings. See docs/method/glossary.md for deficit and stage.
+"""
 
 from functools import partial
 from typing import Any
@@ -16,7 +20,11 @@ from pvopt.solver.relaxation.bounds import CutBounds, RunHour
 
 
 class RunningCostRows:
-    """Where a figure of the inverters would multiply a variable, its most favourable value stands in."""
+    """Adds the running costs and their rows to the model's `balance` block.
+
+    Where a figure of the inverters would multiply a variable, its most favourable value among the candidates
+    is used, which keeps the model linear and a relaxation.
+    """
 
     def __init__(self, model: Any, candidates: Candidates, bounds: CutBounds) -> None:
         self.model, self.b, self.candidates, self.bounds = model, model.balance, candidates, bounds
@@ -50,11 +58,11 @@ class RunningCostRows:
         def deficit_made_good(b: Any, stage: int) -> Any:
             return b.made_good_kwh[stage] >= b.deficit_kwh[stage]
 
-        b.unplanned_cost = pyo.Var(domain=pyo.NonNegativeReals)  # 0 but in the rounds of corrections.py
+        b.unplanned_cost = pyo.Var(domain=pyo.NonNegativeReals)  # only corrections.py raises it above 0
         b.cost = pyo.Expression(expr=cost + self._add_battery_wear() + b.unplanned_cost)
 
     def _add_grid(self) -> Any:
-        """At its lowest price of the day."""
+        """Add the energy bought from the grid, and return its cost at the grid's lowest price."""
         b, grid = self.b, self.candidates.offer.case.grid
         b.grid_kwh = pyo.Var(self.model.stages if self.most.grid_kw else [], domain=pyo.NonNegativeReals)
 
@@ -68,7 +76,10 @@ class RunningCostRows:
         )
 
     def _add_credit(self) -> Any:
-        """What surplus sun earns: no more than the inverters can pass on, or than all the sun would earn."""
+        """Add and return the credit for surplus sun.
+
+        It is at most what the inverters can pass on, and at most what the whole yield would earn as surplus.
+        """
         b, model, candidates, credit = self.b, self.model, self.candidates, self.bounds.credit
         if not credit:
             return 0
@@ -146,7 +157,10 @@ class RunningCostRows:
             return b.useful_kwh[g, stage] <= direct_kwh + returned_kwh
 
     def _add_unmet(self) -> Any:
-        """A generator that can always carry the load is started rather than let it go dark."""
+        """Add the unmet energy and its limits, and return the earnings that it loses.
+
+        No load may go unmet beside a generator that can always carry it, since the control would start it.
+        """
         b, stages, bounds = self.b, self.model.stages, self.bounds
         weak_grid = any(
             0 < each.figures.grid_kw < self.peak_kw for each in self.candidates.inverters.values()
@@ -167,13 +181,13 @@ class RunningCostRows:
 
         @b.Constraint(stages)
         def most_shed(b: Any, stage: int) -> Any:
-            """The idle draw stops in the hours that go dark."""
+            """Limit the idle draw that is saved in the hours when the system is shut down."""
             return b.shed_kwh[stage] <= self.idle_kw * bounds.dark_hours[stage].item() * may_fall_short
 
         return sum(float(self.pricing.per_unmet_kwh[stage]) * b.unmet_kwh[stage] for stage in stages)
 
     def _surely_served_kwh(self, stage: int, load_kwh: float) -> Any:
-        """By the chosen generator, in a stage after the design year."""
+        """Return the load that the chosen generator is sure to serve, in a stage after the design year."""
         beyond = partial(
             self.bounds.beyond_generator_kwh, least=self.least, most=self.most, idle_kw=self.idle_kw
         )
@@ -201,7 +215,10 @@ class RunningCostRows:
         return sum(self._add_wear("battery_wear", used).values())
 
     def _add_wear(self, name: str, used: dict[str, tuple[Wear, Any, Any]]) -> dict[str, Any]:
-        """Replacements beyond those of the calendar life, for each option's count and yearly use."""
+        """Return each option's cost of replacements beyond those of its calendar life, and add its rows.
+
+        `used` holds each option's wear figures, its count and its yearly use.
+        """
         block = pyo.Block(concrete=True)
         self.b.add_component(name, block)
         lines = {key: self.bounds.wear.lines(wear.calendar_lives) for key, (wear, _, _) in used.items()}

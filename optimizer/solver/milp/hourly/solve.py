@@ -1,4 +1,7 @@
-"""The MILP's step of an hourly solve: the presolve, the rounds that give the bound, and the corrections."""
+"""The MILP step of an hourly solve: the presolve, the rounds that give the bound, and the corrections.
+
+See docs/method/glossary.md for box and lower bound.
+"""
 
 import math
 
@@ -19,10 +22,11 @@ WIDER_MARGIN = 0.05  # for the rare case in which the MILP's rows rule out all t
 def milp_answer(
     space: Space, bounds: CutBounds, effort: Effort, most_boxes: float
 ) -> tuple[Answer, OpenBoxes]:
-    """Also some boxes that are likely to hold good designs.
+    """Return the MILP's answer, and some boxes that are likely to hold good designs.
 
-    The design is given only where it passes hour by hour. `proven` says that none exists at all.
-    Where the presolve needs more than `most_boxes`, there is no MILP, and the bound is the presolve's.
+    The answer has a design only if that design passes the hourly simulation. It is `proven` only if the case
+    is infeasible. If the presolve needs more than `most_boxes`, no MILP is built and the bound is the
+    presolve's.
     """
     started, found, last_box = effort.seconds, None, effort.boxes + most_boxes
     for margin in (MARGIN, WIDER_MARGIN):
@@ -42,7 +46,7 @@ def milp_answer(
         bound = min([least.lower_bound, *(value for _, value in space.without_bank)])
         return Answer(proven=False, lower_bound=bound), options.samples
     bound, size = min(found.lower_bound, options.cutoff), highs.size(rounds.model)
-    if space.credit:  # which the presolve follows hour by hour, and the MILP only by the year
+    if space.credit:  # the presolve bounds the credit hour by hour, the MILP only by the year
         bound = max(bound, min([least.lower_bound, *(value for _, value in space.without_bank)]))
     trial = corrected(rounds, found)
     if found.value > options.cutoff:

@@ -1,4 +1,8 @@
-"""Sets of hours over which the energy at the bus must balance, whatever the controller."""
+"""Sets of spells: stretches of hours over which the energy at the bus must balance under any control.
+
+Each hour of a spell counts in one of the ways that models/operation/deficit.py lists, such as SHORT or
+SURPLUS. See docs/method/glossary.md for spell, deficit and stage.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,31 +14,31 @@ from pvopt.models.operation.plant import Plant
 from pvopt.models.records import HOURS, MONTH_NAMES, MONTH_OF_HOUR, Floats
 from pvopt.solver.relaxation.cuts import DARKNESS, CutPlant, Cuts
 
-NIGHTS = "nights"  # begins the name of the spells that bind with no bank
+NIGHTS = "nights"  # prefix of the name of the spells that bind when there is no bank
 
 
 @dataclass(frozen=True, eq=False)
 class Spells:
-    """Some stretches of hours, into each of which the bank can bring one full charge."""
+    """A set of spells. The bank can bring at most one full charge into each of them."""
 
     name: str
     stage: int
-    hours: np.ndarray  # a row of flags for each way to count, over all the weather years
-    with_grid: bool = False  # the grid counts as a supply, so that what is left is the deficit of its outages
+    hours: np.ndarray  # a row of flags for each way that an hour can count, over all the weather years
+    with_grid: bool = False  # count the grid as a supply, so that only its outages leave a deficit
 
     @cached_property
     def _marked(self) -> tuple[np.ndarray, ...]:
         return np.nonzero(self.hours)
 
     def sums(self, series: Floats) -> list[float]:
-        """For each way to count, in the mean year. A series of one year is repeated."""
+        """Sum an hourly series over each row of `hours`, per mean year. A one-year series is repeated."""
         way, hour = self._marked
         weights = series.take(hour, mode="wrap")
         return (np.bincount(way, weights, len(self.hours)) * (HOURS / self.hours.shape[1])).tolist()
 
 
 def months(case: Case, sun: Floats) -> list[Spells]:
-    """Each month of each stage, and its whole year. Hours count as short where `sun` is 0."""
+    """Return a spell for each month and for the whole year, in each stage. Hours with no `sun` are short."""
     years, found = case.weather.years, []
     periods = {name: month == MONTH_OF_HOUR for month, name in enumerate(MONTH_NAMES)}
     for name, flags in (periods | {"year": np.ones(HOURS, bool)}).items():
@@ -48,9 +52,9 @@ def months(case: Case, sun: Floats) -> list[Spells]:
 def binding(
     cuts: Cuts, plant: Plant, stage: int, name: str, shares: tuple[float, float], with_grid: bool = False
 ) -> tuple[Spells, float]:
-    """The spells from a full bank to an empty one for this plant, and the deficit that they leave it.
+    """Return the spells in which this plant's bank runs from full to empty, and the deficit over them.
 
-    Its array and its bank are first scaled by `shares`.
+    The plant's array and bank are first scaled by the two `shares`.
     """
     figures = CutPlant.of(plant, stage, with_grid)
     pv_kw, delivered_kwh = shares[0] * figures.pv_kw, shares[1] * figures.delivered_kwh

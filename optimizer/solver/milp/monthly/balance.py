@@ -1,4 +1,8 @@
-"""Each month's energy at the DC bus, as operation/monthly.py works it out for one design."""
+"""The monthly MILP's energy balance at the DC bus.
+
+It states as rows what models/operation/monthly.py works out for one design. See docs/method/glossary.md for
+bus and stage.
+"""
 
 from typing import Any
 
@@ -69,7 +73,7 @@ def add_balance(model: Any, candidates: Candidates) -> None:
 
     @b.Constraint(round_trips, periods)
     def bank_size(b: Any, trip: float, stage: int, month: int) -> Any:
-        """One cycle a day, and no faster than the bank charges in daylight."""
+        """The bank cycles at most once a day, and delivers no more than it can charge in daylight."""
         mine = (i for i, option in candidates.banks.items() if option.figures.round_trip == trip)
         most = sum(float(limits[i][stage, month]) * model.bank.strings[i] for i in mine)
         return b.stored[trip, stage, month] <= most
@@ -81,7 +85,10 @@ def add_balance(model: Any, candidates: Candidates) -> None:
 
 
 def _add_unmet(model: Any, b: Any, candidates: Candidates) -> None:
-    """A share of the month goes dark. It is split by inverters, since what it spares depends on them."""
+    """Add the share of each month in which the load goes unserved.
+
+    There is a variable for each inverter option, since the demand that this saves depends on the inverters.
+    """
     case = candidates.offer.case
     allowed, load = case.requirements.max_unmet_fraction, case.demand.monthly_kwh.tolist()
     sets = list(candidates.inverters) if allowed else []
@@ -106,12 +113,15 @@ def _add_unmet(model: Any, b: Any, candidates: Candidates) -> None:
 
     @b.Constraint(model.stages if allowed else [])
     def most_unmet(b: Any, stage: int) -> Any:
-        """A generator is started rather than let the load go dark."""
+        """Limit the unmet energy, and allow none with a generator, which would be started instead."""
         return b.unmet_kwh[stage] <= allowed * sum(load[stage]) * (1 - model.generator.present)
 
 
 def _add_generator_use(model: Any, b: Any, candidates: Candidates) -> Any:
-    """It runs at its charging load. Returns the cost of that."""
+    """Add the generator's energy and run-hours, and return their cost.
+
+    It always runs at its charging load.
+    """
     case, pricing, chosen = candidates.offer.case, candidates.pricing, model.generator.chosen
     rows = {g: each.figures for g, each in candidates.generators.items()}
     sets, share, most_kwh = list(rows), case.requirements.min_renewable_fraction, most_demand_kwh(candidates)
@@ -124,7 +134,7 @@ def _add_generator_use(model: Any, b: Any, candidates: Candidates) -> Any:
 
     @b.Constraint(model.stages, model.months)
     def rating(b: Any, stage: int, month: int) -> Any:
-        """The duty class limits the mean load."""
+        """The generator's mean load in a month is at most its charging load, which its duty class limits."""
         most = (float(min(rows[g].charging_kw * MONTH_HOURS[month], most_kwh)) * chosen[g] for g in sets)
         return b.generator_kwh[stage, month] <= sum(most)
 
@@ -138,7 +148,7 @@ def _add_generator_use(model: Any, b: Any, candidates: Candidates) -> Any:
 
     @b.Constraint(sets)
     def wear(b: Any, g: str) -> Any:
-        """Hours beyond those that its calendar life pays for."""
+        """Count the run-hours beyond those that the replacements of its calendar life already pay for."""
         paid_for = rows[g].wear.lifetime_use * rows[g].wear.calendar_lives * chosen[g]
         mean_hours = sum(float(pricing.mean[s]) * b.hours[g, s] for s in model.stages)
         return b.extra_hours[g] >= mean_hours - paid_for

@@ -1,4 +1,7 @@
-"""The best design on the monthly balance."""
+"""Solves the monthly model: the presolve, and then one MILP.
+
+See docs/method/glossary.md for box and deficit.
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,14 +26,17 @@ MILP_GAP = 1e-6  # the presolve leaves so small a model that a wider gap saves n
 
 
 class MonthlyBounds(CutBounds):
-    """What it costs at least to run any design in a box. For one design it is exact."""
+    """Lower bounds on a box's running cost by the monthly balance. They are exact for a single design."""
 
     def __init__(self, space: Space) -> None:
         super().__init__(space)
         self._known_sums = np.zeros((0, 12))
 
     def running_cost(self, boxes: Boxes) -> tuple[Floats, Floats]:
-        """A generator makes the whole deficit good at its charging load. Without one, the load goes dark."""
+        """Return each box's least running cost, and the part spent on fuel and service in each stage.
+
+        A generator covers the whole deficit at its charging load. Without one, the deficit goes unmet.
+        """
         pricing, backed = self.pricing, boxes.has_generator
         least, most = boxes.generator.low, boxes.generator.high
         sun, others = self._sums(boxes.profile), self._sums(boxes.sources.high.profile)
@@ -50,14 +56,17 @@ class MonthlyBounds(CutBounds):
         return False
 
     def _sums(self, profiles: Ints) -> Floats:
-        """Of the stored profiles at these places, by month."""
+        """Return the monthly sums of the stored profiles with these indices."""
         if new := [monthly_sums(each) for each in self.cuts.profiles[len(self._known_sums) :]]:
             self._known_sums = np.vstack([self._known_sums, *new])
         return self._known_sums[profiles.astype(int)]
 
 
 def best_monthly(space: Space, gap: float, effort: Effort) -> Answer:
-    """The presolve's bounds are exact for single designs, so the optimum is among the options it keeps."""
+    """Return the best design on the monthly balance.
+
+    The presolve's bounds are exact for single designs, so the optimum is among the options that it keeps.
+    """
     options = presolve(space, MonthlyBounds(space), effort)
     candidates, least = options.candidates, options.least
     if least.proven and not candidates.empty:
