@@ -55,7 +55,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Design the cheapest off-grid solar system that can be built. Start with `pvopt serve`.
 
-    Exit status: 0 done, 1 solver error or no memory, 2 bad input, 3 no feasible design.
+    Exit status: 0 done, 1 solver error or out of memory, 2 bad input, 3 no feasible design.
     """
 
 

@@ -17,10 +17,11 @@ from pvopt.cli import common, studies
 def batch(
     case_file: Path, sites_file: Path, assignments: tuple[str, ...], as_json: bool, **options: Any
 ) -> None:
-    """Solve many sites, and add up one bill.
+    """Solve many sites, and combine their bills of materials.
 
     SITES.csv has a row for each site. Its columns override keys of the case, and an empty cell keeps the
-    case's value. A bad site is reported, and the rest go on. The time limit is for each site.
+    case's value. A site with bad input is reported, and the others are still solved.
+    The time limit is for each site.
 
     \b
     name,site.weather,load.daily_kwh,economics.fuel_price

@@ -23,7 +23,8 @@ def catalogue() -> None:
 def list_products(kinds: tuple[str, ...], as_json: bool) -> None:
     """Show the shipped products.
 
-    KINDS are modules, batteries, controllers, inverters, generators, mounts and cables; by default, all.
+    KINDS are modules, batteries, controllers, inverters, generators, mounts, cables, turbines, protection
+    and pv_inverters. By default, all are shown.
     """
     from pvopt import list_catalogue
 
@@ -38,8 +39,10 @@ def list_products(kinds: tuple[str, ...], as_json: bool) -> None:
 @catalogue.command()
 @click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--kind", help="The kind of product, where the columns do not show it.")
-@click.option("--currency", default="USD", show_default=True, help="For rows that name none.")
-@click.option("--sheet", help="The sheet of a workbook.")
+@click.option(
+    "--currency", default="USD", show_default=True, help="The currency of rows that do not name one."
+)
+@click.option("--sheet", help="Which sheet of a workbook to read.")
 @_json_option
 def check(paths: tuple[Path, ...], kind: str | None, currency: str, sheet: str | None, as_json: bool) -> None:
     """Show how price lists are read, and what is assumed. PATHS are files, or folders of them."""
@@ -70,7 +73,10 @@ def export(folder: Path, kinds: tuple[str, ...], force: bool, as_json: bool) -> 
     if as_json:
         _print_json({"files": {kind: str(path) for kind, path in paths.items()}})
         return
-    click.echo("Written. To use them, add this to a case, with the paths relative to it:\n\n[catalogue]")
+    click.echo(
+        "The tables are written. To use them, add this to a case, with paths relative to the case "
+        "file:\n\n[catalogue]"
+    )
     for kind, path in paths.items():
         click.echo(f"{kind} = {json.dumps(path.as_posix(), ensure_ascii=False)}")
 
@@ -78,9 +84,15 @@ def export(folder: Path, kinds: tuple[str, ...], force: bool, as_json: bool) -> 
 @catalogue.command("import")
 @click.argument("sources", nargs=-1, required=True)
 @click.option("--price", type=float, help="The price of one module.")
-@click.option("--price-per-watt", type=float, help="Instead of --price.")
-@click.option("--currency", default="USD", show_default=True)
-@click.option("--out", default="modules.csv", show_default=True, type=click.Path(path_type=Path))
+@click.option("--price-per-watt", type=float, help="The price per watt, instead of --price.")
+@click.option("--currency", default="USD", show_default=True, help="The currency of the price.")
+@click.option(
+    "--out",
+    default="modules.csv",
+    show_default=True,
+    type=click.Path(path_type=Path),
+    help="The file to write.",
+)
 @_force_option
 @_json_option
 def import_products(
@@ -94,7 +106,8 @@ def import_products(
 ) -> None:
     """Write a table of modules from PVsyst .PAN files or from the CEC list.
 
-    Each of SOURCES is a .PAN file, a CEC name or enough words of one, or a pattern such as "Trina*DE14*".
+    Each of SOURCES is a .PAN file, a module's name in the CEC list (or enough words to identify it), or a
+    pattern such as "Trina*DE14*".
     """
     from pvopt.inputs.catalogues.catalogue import write_products
     from pvopt.inputs.catalogues.module_import import import_modules
@@ -108,7 +121,10 @@ def import_products(
         return
     _print_table(table.kind, product_rows(table.products[:_LISTED]))
     _print_notes(table.notes[:_LISTED])
-    click.echo(f"Wrote {len(table.products):,} to {click.format_filename(out)}.")
+    click.echo(
+        f"Wrote {len(table.products):,} module{'s' * (len(table.products) != 1)} to "
+        f"{click.format_filename(out)}."
+    )
 
 
 def _print_table(kind: str, rows: Sequence[Mapping[str, Any]]) -> None:

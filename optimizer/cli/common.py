@@ -30,7 +30,7 @@ case_options = together(
         "assignments",
         multiple=True,
         metavar="KEY=VALUE",
-        help="Change a key, such as economics.fuel_price=1.5.",
+        help="Override a key of the case, such as economics.fuel_price=1.5.",
     ),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."),
 )
@@ -38,7 +38,10 @@ out_option = click.option(
     "--out",
     type=click.Path(path_type=Path),
     metavar="DIR",
-    help="The run folder; if it holds files, a new one in it.  [default: in runs/results]",
+    help=(
+        "Where to save the run. If DIR is not empty, a new folder is made inside it.  [default: in "
+        "runs/results]"
+    ),
 )
 report_option = click.option(
     "--report/--no-report", default=True, help="Write report.html, or skip it.  [default: report]"
@@ -48,7 +51,7 @@ model_option = click.option(
     type=click.Choice(["hourly", "monthly"]),
     default="hourly",
     show_default=True,
-    help="The energy balance.",
+    help="Simulate every hour, or only balance each month's energy.",
 )
 solver_options = together(
     model_option,
@@ -62,14 +65,17 @@ solver_options = together(
         type=float,
         default=0.001,
         show_default=True,
-        help="How close to the best the proof must come.",
+        help="Stop once the design is proven to be within this fraction of the optimum (0.001 is 0.1 %).",
     ),
     click.option(
-        "--time-limit", type=float, metavar="SECONDS", help="Then stop with the best design so far."
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="Stop after this time, and keep the best design so far.",
     ),
 )
 quick_option = click.option(
-    "--quick", is_flag=True, help="Find the design, and skip the exhaustive search that proves it."
+    "--quick", is_flag=True, help="Find a design, but skip the exhaustive search that proves it optimal."
 )
 
 

@@ -16,8 +16,10 @@ from pvopt.cli.common import Assignments
     "methods",
     multiple=True,
     metavar="NAME",
-    help="trade, kazakhstan, karachi, hostel-radiation, hostel-load-chart, yemen or buryatia; "
-    "repeatable.  [default: all]",
+    help=(
+        "A method of sizing by hand: trade, kazakhstan, karachi, hostel-radiation, hostel-load-chart, yemen "
+        "or buryatia; repeatable.  [default: all]"
+    ),
 )
 @click.option("--worksheet", is_flag=True, help="Show each method's steps.")
 @common.solver_options
@@ -27,7 +29,7 @@ from pvopt.cli.common import Assignments
 def compare(
     case_file: Path, assignments: Assignments, as_json: bool, out: Path | None, report: bool, **options: Any
 ) -> None:
-    """Set the optimum beside hand-sized designs and your own."""
+    """Compare the optimum with hand-sized designs and your own."""
     from pvopt.cli.progress import solve_progress
     from pvopt.jobs import compare as study
     from pvopt.outputs.files.folder import check_writable

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     type=float,
     multiple=True,
     metavar="W/M2",
-    help="Draw a curve at it; repeatable.  [default: 200 to 1000]",
+    help="Draw a curve at this irradiance; repeatable.  [default: 200 to 1000]",
 )
 @click.option(
     "--temperature",
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     type=float,
     multiple=True,
     metavar="CELSIUS",
-    help="Draw a curve with cells at it; repeatable.  [default: the site's coldest to its hottest]",
+    help="Draw a curve at this cell temperature; repeatable.  [default: the site's coldest to its hottest]",
 )
 @click.option(
     "--step",
@@ -37,7 +37,9 @@ if TYPE_CHECKING:
     type=float,
     multiple=True,
     metavar="W/M2",
-    help="Hold the tracker at it for a second; repeatable.  [default: 1000, 250, 600, 1000]",
+    help=(
+        "Run the MPP tracker at this irradiance for one second; repeatable.  [default: 1000, 250, 600, 1000]"
+    ),
 )
 @click.option(
     "--cell-temperature",
@@ -46,7 +48,7 @@ if TYPE_CHECKING:
     default=25,
     show_default=True,
     metavar="CELSIUS",
-    help="For the irradiances and the steps.",
+    help="The cell temperature used with --irradiance and --step.",
 )
 @click.option(
     "--format",
@@ -54,7 +56,7 @@ if TYPE_CHECKING:
     type=click.Choice(["png", "svg"]),
     default="png",
     show_default=True,
-    help="Of the pictures.",
+    help="The file format of the pictures.",
 )
 @common.solver_options
 @common.out_option
@@ -70,9 +72,9 @@ def curves(
     out: Path | None,
     **solver: Any,
 ) -> None:
-    """Draw the array's I-V and P-V curves, and its tracker at work.
+    """Draw the array's I-V and P-V curves, and simulate its MPP tracker.
 
-    The array is that of the case's [design], or else that of the optimum.
+    The array comes from the case's [design]. If the case has none, the optimum's array is used.
     """
     from pvopt.jobs.curves import IRRADIANCES_W_M2, STEPS_W_M2, Conditions, study_curves
     from pvopt.jobs.result import heading

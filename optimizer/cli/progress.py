@@ -15,7 +15,7 @@ LOGGED_EVERY_S = 5.0  # where standard error is no terminal
 
 def _line(now: Progress) -> str:
     found = progress_words(now.best, now.lower_bound, now.simulated)
-    return f"{now.seconds:.0f} s: {found}. Ctrl-C keeps the best so far."
+    return f"{now.seconds:.0f} s: {found}. Ctrl-C stops and keeps the best so far."
 
 
 class ProgressLine:

@@ -13,13 +13,22 @@ MOST_POINTS = 1000
 
 @click.command()
 @common.case_options
-@click.option("--demand", metavar="FROM:TO:COUNT", help="kWh a day.  [default: 0.25 to 2 times the case's]")
-@click.option("--voltage", type=float, metavar="V", help="Of the bus.  [default: the case's, or 48]")
-@click.option("--autonomy", type=float, metavar="DAYS", help="[default: the case's, or 1]")
+@click.option(
+    "--demand",
+    metavar="FROM:TO:COUNT",
+    help="The daily demands to try, in kWh.  [default: 0.25 to 2 times the case's]",
+)
+@click.option("--voltage", type=float, metavar="V", help="The DC bus voltage.  [default: the case's, or 48]")
+@click.option(
+    "--autonomy", type=float, metavar="DAYS", help="Days of battery autonomy.  [default: the case's, or 1]"
+)
 @click.option("--rule-only", is_flag=True, help="Leave out the optimised designs, which take a solve each.")
 @common.solver_options
 def regress(case_file: Path, assignments: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    """Fit battery capacity to daily demand, by rule and optimised."""
+    """Fit a line to battery capacity against daily demand.
+
+    One line is fitted to batteries sized by the Karachi method's rule, and one to the optimised designs.
+    """
     from pvopt.jobs import regression
     from pvopt.outputs.terminal.compare import show_regression
 

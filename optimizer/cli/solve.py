@@ -21,13 +21,18 @@ if TYPE_CHECKING:
     default="house",
     show_default=True,
     metavar="NAME",
-    help="house, village, cabin, van, town, kazakhstan, karachi, hostel, yemen or buryatia.",
+    help=(
+        "The example to start from: house, village, minigrid, cabin, van, town, kazakhstan, karachi, "
+        "hostel, yemen or buryatia."
+    ),
 )
 @click.option(
-    "--place", metavar="NAME", help='Move it to a town, such as "Kisumu, KE", with estimated weather.'
+    "--place",
+    metavar="NAME",
+    help='Move the example to a town, such as "Kisumu, KE", with estimated weather.',
 )
 def init(folder: Path, example: str, place: str | None) -> None:
-    """Write a commented case, ready to solve."""
+    """Write an example case with comments, ready to solve."""
     from pvopt.inputs import examples
     from pvopt.inputs.places.towns import ALTITUDE_DOUBT, find_town
 
@@ -40,7 +45,7 @@ def init(folder: Path, example: str, place: str | None) -> None:
 @click.command()
 @common.case_options
 def check(case_file: Path, assignments: tuple[str, ...], as_json: bool) -> None:
-    """Show what was read and what was assumed."""
+    """Check a case, and show what was read and what was assumed."""
     from pvopt.jobs import solve as job
     from pvopt.outputs.terminal.inputs import show_inputs
 
@@ -66,7 +71,7 @@ verbose_option = click.option(
 def solve(
     case_file: Path, assignments: Assignments, as_json: bool, out: Path | None, report: bool, **options: Any
 ) -> None:
-    """Find the best design, and prove it."""
+    """Find the best design, and prove that it is optimal."""
     from pvopt.cli.progress import solve_progress
     from pvopt.jobs import solve as job
     from pvopt.outputs.files.folder import check_writable
@@ -151,7 +156,7 @@ def _deliver(result: "Result", screen: _Screen, out: Path | None, report: bool) 
     if not screen.as_json and result.command == "solve":
         subject = "The optimum" if result.status == "optimal" else "The design above"
         sentences = headline_sentences(result.run, standings(result.run), subject)
-        sentences += ["All are judged on the monthly balance alone."] * (result.model == "monthly")
+        sentences += ["These designs are checked only month by month."] * (result.model == "monthly")
         click.echo(plain(" ".join(sentences)).plain)
 
 

@@ -16,8 +16,14 @@ if TYPE_CHECKING:
 LOGGED_EVERY_S = 10.0  # where standard error is no terminal
 running_options = common.together(
     common.out_option,
-    click.option("--resume", is_flag=True, help="Complete the stopped run of this same command."),
-    click.option("--workers", "-j", type=int, metavar="N", help="Processes.  [default: one for each core]"),
+    click.option("--resume", is_flag=True, help="Continue an interrupted run of the same command."),
+    click.option(
+        "--workers",
+        "-j",
+        type=int,
+        metavar="N",
+        help="The number of worker processes.  [default: one for each core]",
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
 )
 

@@ -10,17 +10,22 @@ from pvopt.cli import common, studies
 
 @click.command()
 @common.case_options
-@click.option("--budget", metavar="VALUES", help="Caps on the initial cost.")
-@click.option("--fuel-price", metavar="VALUES", help="Prices of a litre, or with a unit: '2:4:5 $/gal'.")
+@click.option("--budget", metavar="VALUES", help="The budgets to try: limits on the initial cost.")
 @click.option(
-    "--vary", multiple=True, metavar="KEY=VALUES", help="Any other number in the case or catalogue."
+    "--fuel-price", metavar="VALUES", help="The fuel prices to try, per litre or with a unit: '2:4:5 $/gal'."
+)
+@click.option(
+    "--vary", multiple=True, metavar="KEY=VALUES", help="Vary any other number in the case or catalogue."
 )
 @click.option("--one-at-a-time", is_flag=True, help="Move one variable at a time, not all combinations.")
 @click.option("--fixed", is_flag=True, help="Re-price one design: the case's [design], or else its optimum.")
 @click.option(
     "--break-evens/--no-break-evens",
     default=None,
-    help="Find all break-evens, or none.  [default: those of the variables swept]",
+    help=(
+        "Find every break-even value (budget, fuel price, discount rate, tracker price), or none.  "
+        "[default: those of the variables swept]"
+    ),
 )
 @common.solver_options
 @common.quick_option

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option("--lat", "latitude", type=float, help="Degrees; south is negative.")
-@click.option("--lon", "longitude", type=float, help="Degrees; west is negative.")
+@click.option("--lat", "latitude", type=float, help="Latitude in degrees; south is negative.")
+@click.option("--lon", "longitude", type=float, help="Longitude in degrees; west is negative.")
 @click.option("--place", metavar="NAME", help='A town, such as "Kisumu, KE", in place of the coordinates.')
 @click.option(
     "--source",
@@ -25,12 +25,22 @@ if TYPE_CHECKING:
     show_default=True,
     help="PVGIS's typical year, or one real year from NASA POWER.",
 )
-@click.option("--year", type=int, help="For NASA POWER.  [default: the last that is complete]")
+@click.option(
+    "--year", type=int, help="The year to download from NASA POWER.  [default: the last complete year]"
+)
 @click.option("--years", metavar="FIRST-LAST", help="Real years from NASA POWER, saved in one folder.")
 @click.option("--out", type=click.Path(path_type=Path), help="The file to write, or a folder for it.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
-@click.option("--timeout", type=float, default=60, show_default=True, help="Seconds for each attempt.")
-@click.option("--retries", type=click.IntRange(0, 10), default=3, show_default=True, help="Further attempts.")
+@click.option(
+    "--timeout", type=float, default=60, show_default=True, help="Seconds to wait for each attempt."
+)
+@click.option(
+    "--retries",
+    type=click.IntRange(0, 10),
+    default=3,
+    show_default=True,
+    help="How many times to retry a failed download.",
+)
 @click.option(
     "--url", envvar="PVOPT_WEATHER_URL", show_envvar=True, help="A mirror's address, without a path."
 )
@@ -58,7 +68,11 @@ def weather(
         asked = click.get_current_context().get_parameter_source("source") is not ParameterSource.DEFAULT
         if year or (asked and source != "nasa"):
             raise InputError(
-                Fault("--years", "It takes a range from NASA POWER.", "Remove --year and --source.")
+                Fault(
+                    "--years",
+                    "This option always downloads a range of years from NASA POWER.",
+                    "Remove --year and --source.",
+                )
             )
         path = out or Path(f"nasa_{latitude:.3f}_{longitude:.3f}")
         found = download_years(
@@ -81,7 +95,13 @@ def _coordinates(latitude: float | None, longitude: float | None, place: str | N
     if latitude is not None and longitude is not None:
         return latitude, longitude
     if place is None or latitude is not None or longitude is not None:
-        raise InputError(Fault("--lat", "The site is not known.", "Give both --lat and --lon, or --place."))
+        raise InputError(
+            Fault(
+                "--lat",
+                "The site's location is missing or incomplete.",
+                "Give both --lat and --lon, or --place.",
+            )
+        )
     town = find_town(place, "--place")
     click.echo(town.sentence, err=True)
     return town.latitude, town.longitude

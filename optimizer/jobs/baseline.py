@@ -27,10 +27,10 @@ COUNTS |= {"ac_module": "ac_modules", "inverter": "inverters", "generator": "gen
 # The settings that a repair may move: the part that they belong to, the words for a change, and their scale.
 SETTINGS = {
     "bus_voltage_v": ("bus_voltage_v", "a {:g} V bus in place of {:g} V", 1),
-    "depth_of_discharge": ("battery", "a discharge {:g} % deep in place of {:g} %", 100),
+    "depth_of_discharge": ("battery", "a depth of discharge of {:g} % in place of {:g} %", 100),
     "tilt_deg": ("module", "a tilt of {:g}° in place of {:g}°", 1),
 }
-STOPPED = "The solve was stopped before it came to this."
+STOPPED = "The solve was stopped before this design was worked out."
 
 
 def known_method(method: str) -> str:
@@ -96,7 +96,9 @@ class Repair:
             broken = failed([check.name for check in self.before.failures])
             return (
                 None,
-                STOPPED if self.stopped else f"No change was found that mends it: it fails on {broken}.",
+                STOPPED
+                if self.stopped
+                else f"No change was found that makes the design pass. It fails {broken}.",
             )
         mended, old, new = (
             replace(optimum or self.before, design=after),

@@ -42,7 +42,9 @@ def check_options(
     if objective not in (None, *get_args(Objective)):
         faults.append(Fault("objective", f'"{objective}" is unknown.', 'Use "cost" or "npv".'))
     if not 0 <= gap < 1:
-        faults.append(Fault("gap", f"{gap:g} is out of range.", "It is a fraction: 0.001 is 0.1 %."))
+        faults.append(
+            Fault("gap", f"{gap:g} is out of range.", "Give a fraction from 0 to under 1: 0.001 is 0.1 %.")
+        )
     if time_limit is not None and not time_limit >= 0:
         faults.append(Fault("time limit", f"{time_limit:g} is out of range.", "Give seconds, 0 or more."))
     if faults:

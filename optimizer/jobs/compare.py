@@ -33,7 +33,7 @@ OPTIMUM, GENERATOR_ONLY, DESIGN = "optimum", "generator-only", "design"
 PROOF_KEYS = ("model", "objective", "status", "gap", "lower_bound", "proof", "warnings")
 NO_DESIGN: Row = dict.fromkeys(Designed.__annotations__) | {"bill": [], "checks": []}
 OPTIMUM_SHARE_OF_TIME = 0.5  # of a time limit. The rest is for the repairs and the optima at equal service.
-CUT_SHORT = "The comparison was stopped. Some repairs and optima at equal service may be missing."
+CUT_SHORT = "The comparison was stopped. Some of the like-for-like figures may be missing."
 CSV_FIGURES = {
     "design": ("pv_kwp", "battery_kwh", "generator_kw", "bus_voltage_v"),
     "economics": ("lcoe", "npv"),
@@ -155,7 +155,7 @@ def _generator_row(case: Case, model: Model, optimum: Evaluation | None) -> Comp
     design = generator_alone(case if allowed == catalogue else replace(case, catalogue=allowed))
     if design is None:
         return _row(
-            GENERATOR_ONLY, "reference", None, optimum, "No generator on offer carries the load alone."
+            GENERATOR_ONLY, "reference", None, optimum, "No generator considered can carry the load alone."
         )
     trial = replace(evaluated(case, design, model), case=unsubsidised(case))
     return _row(GENERATOR_ONLY, "reference", trial, optimum) | savings(trial, optimum, subsidised=False)

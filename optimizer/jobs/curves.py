@@ -57,7 +57,7 @@ def study_curves(
         tracking = track(model, size_converter(model, window.bank_v, at.cell_c), at.steps_w_m2, at.cell_c)
     notes = [
         *_window_notes(array.layout, window, sizing),
-        *(["These are the strings on the inverters' own inputs."] if array.overflow else []),
+        *(["The curves show only the strings on the inverters' own MPPT inputs."] if array.overflow else []),
         *(_tracker_notes(tracking, window) if tracking else [_pwm_note(window)]),
         *_fit_notes(model.diode, module),
     ]
@@ -123,8 +123,9 @@ def _tracker_notes(tracking: Tracking, window: Window) -> list[str]:
     notes = []
     if tracking.converter.kind == "boost":
         notes.append(
-            f"The array's maximum lies below the bank's {window.bank_v:.1f} V, so a boost converter is "
-            "simulated. A step-down controller, which sizing assumes, cannot do this."
+            f"The array's maximum-power voltage is below the battery's {window.bank_v:.1f} V, so a boost "
+            "converter is simulated. The design assumes a step-down controller, which cannot raise the "
+            "voltage."
         )
     if window.full_output_w and tracking.maximum_w.max() > window.full_output_w:
         notes.append(
@@ -146,8 +147,8 @@ def _fit_notes(diode: Diode, module: Module) -> list[str]:
     peak_w = module.vmp_v * module.imp_a
     if abs(peak_w / module.power_w - 1) > 0.01:
         notes.append(
-            f"The module's Vmp × Imp is {peak_w:.1f} W and its rating {module.power_w:g} W. "
-            "The curves follow the first; yield follows the second."
+            f"The module's Vmp × Imp is {peak_w:.1f} W and its rating {module.power_w:g} W. The curves use "
+            "Vmp × Imp, and the energy yield uses the rating."
         )
     fitted = DiodeArray(diode, 1, 1).curve(STC_W_M2, FIT_HOT_C).pmp_w / peak_w
     stated = 1 + module.power_coeff_per_k * (FIT_HOT_C - STC_C)

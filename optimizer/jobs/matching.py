@@ -39,11 +39,11 @@ class Matcher:
         case, answer = self._solved(self.problem, days, unmet, self.gap)
         if answer.design is None:
             why = (
-                "meets the other requirements at that service"
+                "considered meets the other requirements with the same autonomy and unmet energy"
                 if answer.proven
                 else "was found before the search stopped"
             )
-            return None, f"No design on offer {why}."
+            return None, f"No design {why}."
         best = replace(trial, case=case, design=answer.design)
         found = Matched(
             **outcome(best),

@@ -18,7 +18,8 @@ from pvopt.outputs.report.saved import read_document as read_result
 from pvopt.outputs.report.saved import read_hours, reading_run, replace_file
 
 EXAMPLE = (
-    '[quote] with company = "Your name", client = "Theirs", markup_fraction = 0.25 and vat_fraction = 0.16'
+    '[quote] with company = "Your name", client = "Client name", markup_fraction = 0.25 and vat_fraction = '
+    "0.16"
 )
 
 
@@ -40,7 +41,10 @@ def quote_run(folder: Path, overrides: Mapping[str, Any]) -> Quoted:
         raise InputError(Fault(others[0], problem, "To change anything else, solve again."))
     document = overridden(read_document(case_file) if case_file.exists() else {}, overrides)
     if "quote" not in document:
-        remedy = f"Add {EXAMPLE} to it, or give them with --set, such as --set quote.markup_fraction=0.25."
+        remedy = (
+            f"Add {EXAMPLE} to the case, or give those keys with --set, such as --set "
+            "quote.markup_fraction=0.25."
+        )
         raise InputError(Fault(str(case_file), "The run's case has no [quote] table.", remedy))
     settings = quote_settings(document, str(case_file))
     # A logo that is named on the command line is more likely to lie here than in the run's folder.
@@ -69,9 +73,9 @@ def write_quote(folder: Path, settings: QuoteSettings, beside: Path, run: Run | 
 def _design_run(folder: Path) -> Run:
     run = read_result(folder)
     if (command := run.get("command")) not in ("solve", "evaluate"):
-        problem = f'A "{command}" run has no one design to quote.'
-        raise InputError(Fault(str(folder), problem, "Name a run of solve or evaluate."))
+        problem = f'A "{command}" run has no single design to quote.'
+        raise InputError(Fault(str(folder), problem, "Name a run made by pvopt solve or pvopt evaluate."))
     if not run.get("bill"):
-        problem = "Its design has nothing to buy." if run.get("design") else "The run found no design."
+        problem = "The run's design has nothing to buy." if run.get("design") else "The run found no design."
         raise InputError(Fault(str(folder), problem))
     return cast(Run, run)

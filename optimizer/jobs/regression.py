@@ -74,7 +74,9 @@ def _check(demands: Sequence[float], bus_v: float, days: float) -> None:
         if not 0 < value < np.inf
     ]
     if len(set(demands)) < LEAST_POINTS:
-        faults.append(Fault("demand", "There are too few for a regression.", f"Give {LEAST_POINTS} or more."))
+        faults.append(
+            Fault("demand", "There are too few values for a regression.", f"Give {LEAST_POINTS} or more.")
+        )
     if faults:
         raise InputError(*faults[:3])
 

@@ -171,7 +171,9 @@ class _Results:
 
 
 def _solver_notes(answer: Answer) -> list[str]:
-    return [f"Solver error. {answer.milp_error} The search went on without it."] * bool(answer.milp_error)
+    return [f"Solver error. {answer.milp_error} The search continued without the MILP."] * bool(
+        answer.milp_error
+    )
 
 
 def _without_design(problem: Problem, answer: Answer, effort: Effort) -> Result:
@@ -237,7 +239,11 @@ def _model_file(name: str | os.PathLike[str] | None) -> Path | None:
     path = Path(name)
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(
-            Fault(str(path), "The name does not tell the model's format.", "End it in .lp or .mps.")
+            Fault(
+                str(path),
+                "The file name does not show which format to write.",
+                "End the name with .lp or .mps.",
+            )
         )
     if path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
         raise InputError(

@@ -108,12 +108,18 @@ def test_the_terminal_shows_what_to_order_and_ends_with_the_baseline():
     )
     assert text.startswith("[bold]Hut")
     assert re.search(r"\d+ × 400 W, \d+ strings of 2", text)
-    assert all(words in text for words in ("Bill of materials", "Lifecycle cost", "bar a cheaper design"))
-    assert all(words in full and words not in text for words in ("Jan", "Stress tests", "Next best"))
+    assert all(
+        words in text for words in ("Bill of materials", "Lifecycle cost", "rule out a cheaper design")
+    )
+    assert all(words in full and words not in text for words in ("Jan", "Stress tests", "of each other kind"))
     assert (
         len(text.partition("Optimal, checked")[0].splitlines()) < 60 and text.count("Bill of materials") == 1
     )
-    assert text.index("The best found") < text.index("Bill of materials") < text.index("With no assumption")
+    assert (
+        text.index("The best design found")
+        < text.index("Bill of materials")
+        < text.index("With no assumption")
+    )
     assert text.splitlines()[-1].startswith("Sizing by hand with the trade's worksheet")
     assert "the Kazakhstan method" in text.splitlines()[-1]
 
@@ -136,8 +142,8 @@ def test_the_monthly_model_owns_up_to_its_dark_hours():
     text = run(
         "solve", "case.toml", "--no-report", "--model", "monthly", *setting(requirements__generator="none")
     ).stdout
-    assert re.search(r"Hourly replay .* unmet in [\d,]+ hours", text)
-    assert "Hour by hour, this design fails: Unmet energy" in text
+    assert re.search(r"Hourly: first year .* unmet over [\d,]+ hours", text)
+    assert "hour by hour, this design fails the “unmet energy”" in text
 
 
 def test_a_run_folder_repeats_the_run_after_its_sources_are_gone():
@@ -210,7 +216,7 @@ def test_all_faults_come_at_once():
         "did you mean 0.08",
         'Did you mean "fuel_price"',
         "It belongs under [requirements]",
-        "economics.years: true is no value",
+        "economics.years: true is not a valid value",
         "none.csv: There is no such file",
         'modules.csv, row 2, column power_w: "4OO"',
     ):
@@ -365,6 +371,6 @@ def test_a_generator_that_wins_by_default_and_a_flattering_npv_are_flagged():
         return " ".join(pvopt.solve(pvopt.load_case("case.toml", overrides), alternatives=False).warnings)
 
     assert "No string of the modules" in warnings(**{"catalogue.products.MPPT.max_voc_v": 60})
-    assert "Give economics.spent_today_per_year" in warnings(**{"economics.reference": "generator"})
+    assert "give economics.spent_today_per_year" in warnings(**{"economics.reference": "generator"})
     assert "economics.tariff" not in warnings(**{"economics.reference": "generator", "economics.tariff": 0.5})
     assert "economics.tariff" not in warnings()

@@ -124,7 +124,7 @@ def test_a_design_that_names_one_array_beside_a_pv_inverter_means_the_ac_coupled
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"ac_modules": 5}, "do not make like strings"),
+        ({"ac_modules": 5}, "do not make equal strings"),
         ({"pv_inverter": None}, "names none"),
         ({"ac_modules": None}, "no modules for it"),
     ],

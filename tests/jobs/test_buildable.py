@@ -313,7 +313,7 @@ def test_protection_is_listed_and_taken_out_of_the_installation_share():
     assert sum(row["total"] for row in listed.bill) == pytest.approx(listed.economics["initial_cost"])
     assert lumped.economics["initial_cost"] == pytest.approx(1.15 * equipment)
     own_share = evaluated("grid-generator-diagram", {"economics.installation_fraction": 0.2})
-    assert any("If that share covers them" in warning for warning in own_share.warnings)
+    assert any("If your percentage already covers them" in warning for warning in own_share.warnings)
 
 
 @pytest.mark.long
@@ -322,7 +322,7 @@ def test_a_saved_run_keeps_its_protection_or_the_lack_of_it(tmp_path):
         result = evaluated("grid-generator-diagram", changes)
         again = pvopt.evaluate(result.save(tmp_path / str(place), report=False))
         assert again.bill == result.bill
-        assert not any("If that share covers" in warning for warning in again.warnings)
+        assert not any("If your percentage already covers" in warning for warning in again.warnings)
 
 
 @pytest.mark.parametrize(
@@ -491,4 +491,6 @@ def test_a_bank_that_no_usual_fuse_can_break_is_flagged():
         design = {"module": "Mono 550W", "modules": 12, "battery": "LiFePO4 48V 14kWh", "batteries": strings}
         return " ".join(pvopt.evaluate(pvopt.load_case(RUNS / "house", {"design": design})).warnings)
 
-    assert "can feed a fault" in warnings(15) and "can feed a fault" not in warnings(2)
+    assert "short-circuit current is about" in warnings(
+        15
+    ) and "short-circuit current is about" not in warnings(2)

@@ -108,7 +108,7 @@ def test_a_cheaper_design_that_fails_is_shown_failing_with_no_saving(tmp_path):
     text = run("compare", FARM, *quote, "--set", "name=[bold]Farm", "--worksheet", "--out", tmp_path).stdout
     (line,) = (line for line in text.splitlines() if line.startswith("design ") and "FAILS" in line)
     assert line.rstrip().endswith("nothing")
-    assert "A design that fails a requirement does not do the optimum's job" in text
+    assert "A design that fails a requirement is not a fair match for the optimum" in text
     assert "[bold]Farm" in text and "694.27" in text
 
 

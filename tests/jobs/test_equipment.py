@@ -283,7 +283,7 @@ def test_a_generator_serves_a_dc_load_through_a_charger():
         )
     )
     assert best.ok and best.energy["generator_kwh"] > 0
-    assert said(best, "is there as a charger")
+    assert said(best, "is used only as a battery charger")
     assert "ac" not in [row["name"] for row in best["circuits"]]
 
 

@@ -135,10 +135,10 @@ def test_single_phase_inverters_come_in_threes(changes):
 def test_a_source_of_unknown_supply_is_to_be_ordered_for_the_cases():
     def ordered(generator):
         result = pvopt.evaluate(case("three-phase", {"design": {"generator": generator}}))
-        return said(result, f"Order {generator} for 230 V on three phases at 50 Hz")
+        return said(result, f"When you order {generator}, specify 230 V on three phases at 50 Hz")
 
     assert ordered("Diesel 8kW prime") and not ordered("Cummins C55D5e")
-    assert not said(solved("tiny-generator"), "Order ")
+    assert not said(solved("tiny-generator"), "When you order ")
 
 
 def test_an_inverter_makes_the_cases_voltage():
@@ -164,7 +164,7 @@ def test_the_charge_current_that_is_simulated_is_a_setting():
 
 def test_a_kit_is_told_what_is_wrong_with_it():
     result = pvopt.evaluate(case("inverter-too-big-for-bank"))
-    for words in ("draws 185 A", "idle draw is 2.0 times the load", "comes from hourly means"):
+    for words in ("draws 185 A", "idle consumption is 2.0 times the energy", "is taken from hourly averages"):
         assert said(result, words)
 
 
@@ -190,7 +190,7 @@ def test_lithium_in_the_cold_gets_a_frost_free_room_or_a_heater():
         alternatives=False,
     )
     assert product(unheated, "battery").heated
-    assert "heats itself, which is counted" in unheated.details["battery_room"]
+    assert "heats itself, and that energy is counted" in unheated.details["battery_room"]
     assert min(sheltered["proof"]["fixed_tilts_deg"]) == 30
 
 
@@ -272,4 +272,4 @@ def test_a_named_level_is_kept_or_the_result_says_why_not():
     assert not said(kept, "level is")
     assert said(house({"start_soc": 0.1}), "start level is 20 %, not 10 %")
     assert said(house({}, {"system.start_levels": [0.5], "system.setpoints": [0.4]}), "stop level is 100 %")
-    assert said(house({"setpoint": 0.1}), "never charges the bank")
+    assert said(house({"setpoint": 0.1}), "never charges the battery")

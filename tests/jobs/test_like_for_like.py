@@ -115,7 +115,7 @@ def test_a_repair_that_discharges_the_bank_deeper_says_so():
     """The trade takes half of a lead-acid bank, and this case allows 80 %."""
     mended = pvopt.compare(RUNS / "karachi", ["trade"], quick=True)["trade"]["repaired"]
     assert mended["design"]["depth_of_discharge"] == 0.8
-    assert "a discharge 80 % deep in place of 50 %" in mended["changes"]
+    assert "a depth of discharge of 80 % in place of 50 %" in mended["changes"]
 
 
 def test_the_headline_is_the_smallest_saving_and_its_parts_add_up():

@@ -90,7 +90,7 @@ def test_export_on_a_flat_load_is_the_sun_less_the_load_up_to_the_limit_while_th
     assert expected_kw.max() == 1.5 and np.allclose(hours.exported_kw, expected_kw)
     assert result.energy["exported_kwh"] == pytest.approx(expected_kw.sum())
     assert result.grid["export_income"] == pytest.approx(expected_kw @ np.resize(price, 8760))
-    assert said(result, "The utility must approve")
+    assert said(result, "the utility must approve")
 
 
 def test_nothing_is_exported_in_an_outage_or_through_an_inverter_that_may_not():
@@ -181,7 +181,7 @@ def test_a_gap_that_the_search_cannot_close_is_not_called_optimal(monkeypatch, t
     result = pvopt.solve(pvopt.load_case(RUNS / "town", {"grid.demand_charge": 10}), alternatives=False)
     assert result.status == "best_found" and result.lower_bound < result.objective_value
     result.save(tmp_path)
-    assert "the search cannot bound closely" in (tmp_path / "report.html").read_text()
+    assert "The search may be unable to prove more" in (tmp_path / "report.html").read_text()
 
 
 def test_a_design_off_the_grid_prices_the_same_when_it_is_given_back():

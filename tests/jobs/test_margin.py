@@ -36,7 +36,7 @@ def test_a_margin_holds_the_optimum_to_more_load_but_prices_the_load_that_is_exp
     assert safe.economics["lifecycle_cost"] == pytest.approx(
         evaluated(safe.design).economics["lifecycle_cost"]
     )
-    assert any("rests on one year" in warning for warning in safe.warnings)
+    assert any("sized on only one year" in warning for warning in safe.warnings)
 
 
 @pytest.mark.parametrize(

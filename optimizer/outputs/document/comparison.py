@@ -69,7 +69,7 @@ def costs(result: ComparisonRun) -> Table:
         if row["economics"]["subsidy"]:
             broken.append(f"{money(before_subsidy(row['economics'])[0])} over its life before the subsidy")
         if row["role"] == "reference" and any(each["economics"]["subsidy"] for each in priced(result)[:1]):
-            broken += ["the saving leaves the optimum's subsidy out"] * ("saving_by_part" in row)
+            broken += ["the saving does not count the optimum's subsidy"] * ("saving_by_part" in row)
         name = Cell(row["name"], broken, *(("passes", "good") if row["ok"] else ("fails", "bad")))
         sums = money(row["initial_cost"]), money(row["lifecycle_cost"]), price(row["economics"]["lcoe"])
         return name, *sums, "" if row["role"] == "optimum" else _gain(row)
@@ -86,7 +86,9 @@ def sizes(result: ComparisonRun) -> Table:
         return Cell(row["name"], [row["details"]["kind"]]), *map(number, figures)
 
     header = ("Design", "Array, kWp", "Battery, kWh", "Generator, kW", "Fuel, L", "Unmet, kWh")
-    return Table("sizes", "Sizes, and the first year", header, [*map(cells, priced(result))])
+    return Table(
+        "sizes", "Sizes, and first-year fuel and unmet energy", header, [*map(cells, priced(result))]
+    )
 
 
 def repaired(result: ComparisonRun) -> Table:
@@ -96,8 +98,8 @@ def repaired(result: ComparisonRun) -> Table:
         name = Cell(row["name"], ["passes as it is" if row["ok"] else f"with {changes(mended)}"])
         return name, money(mended["economics"]["lifecycle_cost"]), _gain(mended)
 
-    header = (f"Repaired until it passes, in {result['currency']}", _lifecycle(result)[0], "Optimum saves")
-    title = "Like for like: each design, made to meet the requirements"
+    header = (f"Design as repaired, in {result['currency']}", _lifecycle(result)[0], "Optimum saves")
+    title = "Like for like: each design, repaired to meet the requirements"
     return Table("repaired", title, header, [*map(cells, compared(result))], cards=True)
 
 
@@ -121,11 +123,11 @@ def matched(result: ComparisonRun) -> Table:
             return Cell(row["name"], [row["matched_reason"] or ""]), "", ""
         days, unmet = counted(best["autonomy_days"], "day"), percent(best["max_unmet_fraction"])
         service = f"{days} of autonomy, {unmet} unmet"
-        notes = [service] + ["the best found there, and not proven optimal"] * (best["status"] != "optimal")
+        notes = [service] + ["the best design found, not proven optimal"] * (best["status"] != "optimal")
         return Cell(row["name"], notes), money(best["economics"]["lifecycle_cost"]), _gain(best)
 
-    header = (f"At its own service, in {result['currency']}", "Optimum there", "Optimum saves")
-    title = "Like for like: the optimum, asked only for what each design gives"
+    header = (f"Design and its reliability, in {result['currency']}", "Matching optimum", "Optimum saves")
+    title = "Like for like: the optimum with the same autonomy and unmet energy as each design"
     return Table("matched", title, header, [*map(cells, compared(result))], cards=True)
 
 

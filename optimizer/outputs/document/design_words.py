@@ -8,7 +8,7 @@ from typing import Any
 from pvopt.models.result import Designed, DesignSection, Details, Run, StringInput
 from pvopt.models.sources import UNIT_SOURCES
 from pvopt.models.sources.units import Units
-from pvopt.outputs.document.words import Document, at_most, counted, length, number, percent, sum_of
+from pvopt.outputs.document.words import ASSUMES, Document, at_most, counted, length, number, percent, sum_of
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
@@ -50,12 +50,12 @@ def _ac_array_lines(design: DesignSection, details: Details) -> Iterator[tuple[s
         modules = f"{design['ac_modules']:,} × {number(ac['module_w'])} W, {wiring}"
         yield "AC-coupled array", f"{modules}: {number(ac['pv_kwp'])} kWp of {design['ac_module']}"
         yield (
-            "Its mount",
+            "AC array's mount",
             f"{ac['mount_units']:,} × {design['ac_mount']}{facing(ac)}, on {number(ac['area_m2'])} m²",
         )
         rating = f"{number(design['pv_inverters'] * details['pv_inverter_kw'])} kW"
         yield "PV inverter", f"{design['pv_inverters']} × {design['pv_inverter']}: {rating}"
-        yield from (("Its inputs", text) for text in _inputs(ac["string_inputs"]))
+        yield from (("PV inverter inputs", text) for text in _inputs(ac["string_inputs"]))
 
 
 def generators(design: Document) -> str:
@@ -68,7 +68,7 @@ def teamwork(design: Document) -> str:
     """How several sets work together. It is empty for one."""
     count, at_once = design.get("generators", 1), design.get("generators_at_once") or 1
     if at_once == 1:
-        return "they take turns" * (count > 1)
+        return "run in turns" * (count > 1)
     return "synchronised" + f", at most {at_once} at once" * (at_once < count)
 
 
@@ -125,18 +125,18 @@ def design_lines(result: Designed) -> list[tuple[str, str]]:
     lines += _ac_array_lines(design, details)
     if design["pv_kwp"] and "design_coldest_c" in details:
         cold = f"{details['design_coldest_c']:.1f}".removesuffix(".0").replace("-", "−")
-        lines.append(("Strings", f"Their voltage is sized for air at {cold} °C."))
+        lines.append(("Strings", f"String voltage is sized for an air temperature of {cold} °C."))
     if design["controller"]:
         lines.append(("Controller", f"{design['controllers']:,} × {design['controller']}"))
     if old := details.get("existing_array"):
         modules = f"{old['modules']} × {old['module']}, {stringing(old['strings'], old['modules_in_series'])}"
         size = f"{number(old['pv_kwp'])} kWp at {old['tilt_deg']:g}°, facing {_compass(old['azimuth_deg'])}"
-        lines.append(("In place", f"{modules}, on {old['controllers']} × {old['controller']}: {size}"))
+        lines.append(("Existing array", f"{modules}, on {old['controllers']} × {old['controller']}: {size}"))
     lines += [_source_line(kind, units, result) for kind, units in unit_sources(design)]
     if design["battery"]:
         wiring = f"{counted(design['battery_strings'], 'string')} of {details['batteries_in_series']}"
         size = f"{number(design['battery_kwh'])} kWh at {design['bus_voltage_v']:g} V"
-        depth = f"{percent(design['depth_of_discharge'])} deep"
+        depth = f"{percent(design['depth_of_discharge'])} depth of discharge"
         lines.append(("Battery", f"{design['batteries']:,} × {design['battery']}, {wiring}: {size}, {depth}"))
     if design["inverter"]:
         units = f"{design['inverters']:,} × {design['inverter']}: {number(details['inverter_kw'])} kW"
@@ -148,18 +148,18 @@ def design_lines(result: Designed) -> list[tuple[str, str]]:
     if design.get("grid_mode"):
         lines.append(("Grid", _grid_use(design)))
     if "generator_start_soc" in details:
-        lines.append(("Setting", _setting(details)))
+        lines.append(("Generator control", _setting(details)))
     if "battery_room" in details:
-        lines.append(("Room", details["battery_room"]))
+        lines.append(("Battery room", details["battery_room"]))
     return lines
 
 
 def _grid_use(design: DesignSection) -> str:
     if not design["battery"]:
         backup = ", and the generator takes over in outages"
-        return f"it carries the load{backup if design['generator'] else '; there is nothing to buy'}"
+        return f"the grid supplies the load{backup if design['generator'] else '; there is nothing to buy'}"
     if design["grid_mode"] == "grid_first":
-        return "grid first: the bank is kept full for outages"
+        return "grid first: the battery is kept full for outages"
     return f"solar and battery first: the grid takes over at {percent(design['grid_reserve'])} charge"
 
 
@@ -217,7 +217,7 @@ def _setting(details: Details) -> str:
     start = f"start the generator at {percent(details['generator_start_soc'])} charge"
     start += "" if details.get("generator_auto_start", True) else " by hand"
     if details["generator_stop_soc"] is None:
-        return f"load following: {start}, and stop it once sun and bank can carry the load"
+        return f"load following: {start}, and stop it once solar and battery can carry the load"
     stop, limit = percent(details["generator_stop_soc"]), number(details["generator_charging_kw"])
     return f"cycle charging: {start}, load it to {limit} kW, stop it at {stop}"
 
@@ -229,7 +229,7 @@ def proof_lines(result: Run) -> Iterator[tuple[str, str]]:
             _covers(result["proof"]),
         )
     if milp := result.get("milp"):
-        yield "The MILP by itself", _milp(result, milp)
+        yield "First step (MILP)", _milp(result, milp)
 
 
 def _span(values: Sequence[float], factor: float = 100) -> str:
@@ -237,14 +237,16 @@ def _span(values: Sequence[float], factor: float = 100) -> str:
 
 
 def _covers(proof: Document) -> str:
-    parts = ["The products on offer"]
+    parts = ["The catalogue's products that the case allows"]
     if tilts := proof["fixed_tilts_deg"]:
         parts.append(f"fixed tilts of {_span(tilts, 1)}°{' in steps of 5°' * (len(tilts) > 1)}")
     if depths := proof["depths_of_discharge"]:
         parts.append(f"depths of discharge of {_span(depths)} %")
     if stops := proof["setpoints"]:
         levels = f"starts at {_span(proof['start_socs'])} % charge and stops at {_span(stops)} %"
-        parts.append(f"a generator that {levels}, at least {number(100 * proof['least_band'])} points later")
+        parts.append(
+            f"a generator that {levels}, at least {number(100 * proof['least_band'])} points above the start"
+        )
     parts += [
         f"up to {most} generators of one model" for most in [proof.get("most_generators", 0)] if most > 1
     ]
@@ -254,16 +256,25 @@ def _covers(proof: Document) -> str:
     for kind in UNIT_SOURCES:
         if most := proof.get(f"most_{kind.table}"):
             parts.append(f"up to {counted(most, kind.key)} of one kind")
-    parts += ["a ladder of sizes of AC-coupled array"] * bool(proof.get("most_pv_inverters"))
-    assumption = " It allows a margin for lucky timing of charge cycles." * proof["timing_allowance"]
-    return f"{'; '.join(parts)}. Values between or beyond these may do a little better.{assumption}"
+    parts += ["AC-coupled arrays in steps of size"] * bool(proof.get("most_pv_inverters"))
+    assumption = f" The gap {ASSUMES}." * proof["timing_allowance"]
+    return (
+        f"{'; '.join(parts)}. A design with values between or outside these may be slightly "
+        f"better.{assumption}"
+    )
 
 
 def _milp(result: Run, milp: Document) -> str:
-    size = f"{milp['integers']:,} integers, {milp['constraints']:,} constraints"
+    size = f"{milp['integers']:,} integer variables, {milp['constraints']:,} constraints"
     cost, outcome = sum_of(milp["lifecycle_cost"], result), "passes" if milp["ok"] else "fails"
-    text = f"Its design costs {cost} and {outcome} hour by hour ({size}, {counted(milp['rounds'], 'round')})."
+    text = (
+        f"The MILP's own design costs {cost} and {outcome} the hourly simulation ({size}, "
+        f"{counted(milp['rounds'], 'round')})."
+    )
     if not result["objective_value"]:
         return text
     room = at_most(max(1 - milp["lower_bound"] / result["objective_value"], 0))
-    return f"{text} With no assumption, no way of running it could beat the answer by over {room}."
+    return (
+        f"{text} With no assumptions, the MILP proves that no design considered can beat the final design "
+        f"by more than {room}."
+    )

@@ -98,19 +98,20 @@ def export_kw(evaluation: Evaluation) -> float:
 def grid_warnings(case: Case) -> Iterator[str]:
     """On the inputs, whatever the design."""
     if case.settings.grid and not case.grid:
-        yield "The grid is never on, so it is left out."
+        yield "The case's grid is never on, so the design ignores it."
     if not (grid := case.grid):
         return
     if _is_random(case):
         longest = max((hours for _, hours in outages(grid.on)), default=0)
         yield (
-            f"The outages are random, and the longest lasts {longest:g} hours. For others, change grid.seed. "
-            "A log of the real ones is better: give it as grid.file."
+            f"The outages are generated at random, and the longest lasts {longest:g} hours. For a different "
+            "pattern, change grid.seed. If you have a log of real outages, give it as grid.file instead."
         )
     if (grid.nonessential_kw < case.demand.nonessential_kw - 1e-9)[: case.demand.costed].any():
         yield (
-            f"The connection of {grid.settings.max_kw:g} kW keeps {grid.max_kw:.3g} kW for the essential "
-            "loads. That leaves too little for the others, so some are shed even while the grid is on."
+            f"Of the {grid.settings.max_kw:g} kW grid connection, {grid.max_kw:.3g} kW is reserved for the "
+            "essential loads. That leaves too little for the non-essential loads, so some are shed even "
+            "while the grid is on."
         )
 
 
@@ -126,15 +127,21 @@ def grid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
         and body["grid"]["demand_charge"] > body["grid"]["demand_charge_today"] + 1
     ):
         yield (
-            "Charging the battery from the grid raises the monthly peaks, and so the demand charge. "
-            "A lower grid.max_kw limits them."
+            "Charging the battery from the grid raises the monthly peaks, and so the demand charge. To "
+            "limit the peaks, lower grid.max_kw."
         )
     if not design.on_grid:
-        yield "This design does without the grid. To stay on it, set grid_mode under [pin] or [design]."
+        yield (
+            "This design does not use the grid. To keep the grid connection, set grid_mode under [pin] or "
+            "[design]."
+        )
     elif case.grid.settings.max_kw is None:
         drawn_kw = float(evaluation.plant.grid_kw) if design.inverters else case.demand.peak_kw
         drawn_kw += float(case.grid.nonessential_kw.max())
-        yield f"The connection must give {drawn_kw:.3g} kW. If it cannot, set grid.max_kw."
+        yield (
+            f"The grid connection must be able to supply {drawn_kw:.3g} kW. If it cannot, give its limit as "
+            "grid.max_kw."
+        )
     economics = case.economics
     by_today = (economics.tariff, economics.spent_today_per_year, economics.reference) == (
         None,
@@ -143,8 +150,9 @@ def grid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
     )
     if by_today and not ((case.grid.on == 1).all() or today(case).design.genset):
         yield (
-            "The NPV values energy in outages at only the grid's price. If a generator covers them today, "
-            "give economics.spent_today_per_year, or list it under [owned]."
+            "The NPV values the energy supplied during outages at only the grid's price. If you run a "
+            "generator in outages today, give economics.spent_today_per_year, or list the generator under "
+            "[owned]."
         )
 
 
@@ -157,8 +165,9 @@ def _nonessential(evaluation: Evaluation, body: Sections) -> Iterator[str]:
         yield f"The non-essential loads are on their own board, and are off in every outage: {shed}."
     else:
         yield (
-            f"The non-essential loads run only on surplus sun, within the inverter's rating: {shed}. "
-            "That suits loads that can run at part power, such as a water heater. Others will get less."
+            "The non-essential loads run only on surplus solar power, within the inverter's rating: "
+            f"{shed}. That suits loads that can run at part power, such as a water heater. Loads that need "
+            "full power will get less than the figures show."
         )
 
 
@@ -170,8 +179,8 @@ def _export(evaluation: Evaluation, grid: Supply) -> Iterator[str]:
             yield "Nothing is exported, because the catalogue does not say that this inverter may export."
         return
     yield (
-        f"The design exports up to {number(most_kw)} kW. The utility must approve that, and this "
-        "inverter, before it is connected, and must fit a meter that counts export."
+        f"The design exports up to {number(most_kw)} kW. Before you connect it, the utility must approve "
+        "the export and the inverter, and fit an export meter."
     )
     if grid.max_export_kw == math.inf:
         yield "No limit on export is given, and most utilities set one. Give grid.max_export_kw."
@@ -181,11 +190,12 @@ def _seed(found: OtherOutages | None, currency: str) -> Iterator[str]:
     if not found:
         return
     costs = f"{money(found['least_lifecycle_cost'])} to {money(found['most_lifecycle_cost'])} {currency}"
-    text = (
-        f"Under {found['draws']} other seeds of the random outages, this design costs {costs} over its life"
-    )
+    text = f"With {found['draws']} other random patterns of outages, this design costs {costs} over its life"
     if not found["failed"]:
-        yield f"{text}, and meets the limit on unmet load in all."
+        yield f"{text}, and meets the limit on unmet load in all of them."
     else:
         hours = counted(found["most_unmet_hours"], "hour")
-        yield f"{text}. In {found['failed']} it leaves too much load unmet, in up to {hours} a year."
+        yield (
+            f"{text}. In {found['failed']} of them it leaves too much load unmet, with shortfalls in up to "
+            f"{hours} a year."
+        )

@@ -70,8 +70,8 @@ def input_warnings(case: Case) -> list[str]:
     found = [*case.weather.warnings, *case.load.warnings, *case.files.warnings, *grid_warnings(case)]
     if has_american_supply(case.weather.place) and "wiring" not in case.settings.system.model_fields_set:
         found.append(
-            f"The design is for 230 V and IEC cables, and {case.weather.place} has 120 V. "
-            'Set system.wiring = "nec" if the appliances are local ones.'
+            f"The design is for 230 V and IEC cables, but {case.weather.place} has 120 V. Set system.wiring "
+            '= "nec" if the appliances are made for the local supply.'
         )
     found += setting_warnings(case)
     return found + [text for kind in BOUGHT_SOURCES for text in kind.warnings(case)]

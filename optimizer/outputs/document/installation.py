@@ -41,7 +41,7 @@ def _charge_currents(plant: Plant, design: Design, bank: Bank) -> Iterator[Setti
     case, chargers = plant.case, list[tuple[int, str, float, str]]()
     for count, unit in design.chargers:
         amps = wiring.controller_charge_a(case, unit)
-        why = ": its terminals take no cable that carries more" * (amps < unit.max_charge_a)
+        why = ", limited by the largest cable that fits its terminals" * (amps < unit.max_charge_a)
         chargers.append((count, unit.name, amps, why))
     if (units := design.inverters) and (amps := design.inverter_charge_a):
         chargers.append((units.count, units.inverter.name, amps, ""))
@@ -69,8 +69,11 @@ def _bank_settings(plant: Plant, design: Design, bank: Bank) -> Iterator[Setting
     if bank.battery.chemistry == "lithium":
         yield "Chargers", "No charging below", "0 °C in the cells"
     elif days := plant.case.system.full_charge_days:
-        source = f"{'use the grid' if design.on_grid else 'start the generator'} if the sun has not done it"
-        source = source if design.genset or design.on_grid else "check that the sun does it"
+        source = (
+            f"{'use the grid' if design.on_grid else 'start the generator'} if solar charging has not "
+            "achieved this"
+        )
+        source = source if design.genset or design.on_grid else "check that solar charging achieves this"
         yield "Chargers", "Full charge", f"at least once in {counted(days, 'day')}; {source}"
 
 
@@ -92,7 +95,7 @@ def _ac_settings(plant: Plant, design: Design, units: Inverters) -> Iterator[Set
     export_kw = min(case.grid.max_export_kw, figures.surplus_kw) if case.grid else 0
     export = f"export at most {number(export_kw)} kW" if export_kw else "no export"
     if design.genset:
-        assist = "; power assist on" if units.inverter.power_assist else "; it has no power assist"
+        assist = "; power assist on" if units.inverter.power_assist else "; this inverter has no power assist"
         assist *= not units.inverter.rectifier
         both = f", for the grid and the generator alike; {export}" if shared else ""
         limit = _input_limit(case, units, grid_kw if shared else plant.generator_kw)
@@ -111,13 +114,17 @@ def _grid_settings(reserve: float) -> Iterator[Setting]:
         yield "Inverter", "Source priority", "grid before battery (SUB, or keep batteries charged)"
     else:
         yield "Inverter", "Source priority", "solar, battery, then grid (SBU, or self-consumption)"
-        level = f"go to the grid at {percent(reserve)} charge, and charge from it up to that"
+        level = f"switch to the grid at {percent(reserve)} charge, and charge from the grid up to that level"
         yield "Inverter", "Reserve for outages", level
 
 
 def _generator_settings(case: Case, design: Design, genset: Genset) -> Iterator[Setting]:
     system, stop = case.system, design.control.stop
-    how = "by the inverter's contact" if genset.generator.auto_start else f"by hand, {attended_hours(case)}"
+    how = (
+        "by the inverter's start contact"
+        if genset.generator.auto_start
+        else f"by hand, {attended_hours(case)}"
+    )
     how = (
         how.replace("inverter", "rectifier")
         if design.inverters and design.inverters.inverter.rectifier
@@ -125,23 +132,23 @@ def _generator_settings(case: Case, design: Design, genset: Genset) -> Iterator[
     )
     how += ", only in outages" * design.on_grid
     yield "Generator", "Start", f"at {percent(design.start_soc)} charge, {how}"
-    when = f"at {percent(stop)} charge" if stop else "once sun and bank can carry the load"
+    when = f"at {percent(stop)} charge" if stop else "once solar and battery can carry the load"
     yield "Generator", "Stop", when
-    yield "Generator", "Least run time", counted(system.min_run_hours, "hour")
+    yield "Generator", "Minimum run time", counted(system.min_run_hours, "hour")
     if system.quiet_hours:
         yield "Generator", "Quiet hours", system.quiet_hours
 
 
 def _group_settings(plant: Plant, genset: Genset) -> Iterator[Setting]:
     if genset.at_once > 1:
-        each = f"each carries {number(plant.generator.high.set_kw)} kW"
+        each = f"each running generator carries {number(plant.generator.high.set_kw)} kW"
         yield (
             "Generators",
-            "Start another set",
-            f"once {each}, up to {genset.at_once}; they share the load equally",
+            "Start another generator",
+            f"when {each}; up to {genset.at_once} run at once and share the load equally",
         )
     if genset.count > 1:
-        yield "Generators", "First to start", "the one with the fewest run-hours"
+        yield "Generators", "First to start", "the generator with the fewest run-hours"
 
 
 def attended_hours(case: Case) -> str:
@@ -153,11 +160,16 @@ def room_needs(case: Case, unit: Battery) -> str:
     span = f"between {air_c.min():.0f} and {air_c.max():.0f} °C".replace("-", "−")
     mild = case.system.battery_room == "sheltered" and air_c.min() > room.SHELTERED_LEAST_C
     needs = {
-        "conditioned": f"It must be kept near {air_c.max():.0f} °C all year; that energy is not in the load.",
-        "sheltered": f"It must never freeze, and is taken to stay {span}.",
-        "unheated": f"It needs no heating, but shade and air, and is taken to stay {span}.",
+        "conditioned": (
+            f"Keep the room near {air_c.max():.0f} °C all year. The energy for that is not included in the "
+            "load."
+        ),
+        "sheltered": f"The room must never freeze, and is assumed to stay {span}.",
+        "unheated": f"The room needs shade and ventilation but no heating, and is assumed to stay {span}.",
     }["unheated" if mild else case.system.battery_room]
     if (frost_days := round(float((air_c < 0).sum()) / case.weather.years)) and unit.chemistry == "lithium":
-        effect = "heats itself, which is counted" if unit.heated else "cannot be charged"
+        effect = "heats itself, and that energy is counted" if unit.heated else "is too cold to be charged"
         needs += f" On {counted(frost_days, 'day')} a year the battery {effect}."
-    return needs + " Lead-acid gives off hydrogen: ventilate it." * (unit.chemistry == "lead-acid")
+    return needs + " Lead-acid batteries give off hydrogen, so ventilate the room." * (
+        unit.chemistry == "lead-acid"
+    )

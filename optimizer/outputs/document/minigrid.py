@@ -39,14 +39,14 @@ def growth_lines(result: Run) -> Lines:
 
 def _afterwards(growth: GrowthSection) -> str:
     if (short := growth["first_short_year"]) is None:
-        return " It meets every requirement to the project's end."
-    text = f" It first falls short in year {short}, on: {failed(growth['first_failures'])}."
+        return " The design meets every requirement to the project's end."
+    text = f" The design first falls short in year {short}, when it fails {failed(growth['first_failures'])}."
     if (dark := growth["first_dark_year"]) is None:
         return f"{text} It still serves the load to the end."
     unmet = percent(growth["last_year_unmet_fraction"])
     return (
-        f"{text} From year {dark} load goes unmet, and in the last year {unmet} of it does. "
-        "The money counts only what is served."
+        f"{text} Some load goes unmet from year {dark}, reaching {unmet} in the last year. The financial "
+        "figures count only the energy that is served."
     )
 
 
@@ -59,22 +59,26 @@ def funding_lines(result: Run) -> Lines:
         yield "Per connection", f"{each} before grants, for each of {count:,} connections."
         after = " after the grants" * bool(result["economics"]["subsidy"])
         covers = f"{price(found['cost_reflective_tariff'])} {currency} a kWh"
-        yield "Cost-reflective tariff", f"{covers} pays all the costs{after}, before any tax."
+        yield "Cost-reflective tariff", f"{covers} covers all the costs{after}, before any tax."
     if (grant := found["grant_needed_per_connection"]) is not None:
         given = setting(result, "minigrid.grant_per_connection") or 0
         needed = f"{sum_of(grant, result)} for each connection" if grant else "No grant"
         text = f"{needed} is needed to break even at a tariff of {price(tariff)} {currency} a kWh."
-        yield "Grant needed", text + f" The case counts on {sum_of(given, result)} for each." * bool(given)
+        yield (
+            "Grant needed",
+            text + f" The case assumes a grant of {sum_of(given, result)} for each connection." * bool(given),
+        )
     yield from _loan_lines(result, found)
 
 
 def _loan_lines(result: Run, found: MinigridSection) -> Lines:
     if found["least_dscr"] is not None:
         year = next(row["year"] for row in result["cash_flows"] if row["dscr"] == found["least_dscr"])
-        cover = f"{found['least_dscr']:.2f} times its interest and principal, in year {year}"
+        cover = f"{found['least_dscr']:.2f} times the loan's interest and repayment"
         yield (
             "Debt cover",
-            f"At the least, the cash flow is {cover}. The loan is {sum_of(found['loan'], result)}.",
+            f"Cover is lowest in year {year}, when the operating cash flow is {cover}. The loan is "
+            f"{sum_of(found['loan'], result)}.",
         )
     if "equity_cash_flow" in result["cash_flows"][0] and found["equity"] > 0:
         rate = "None" if found["equity_irr"] is None else f"{percent(found['equity_irr'])} a year"
@@ -96,7 +100,7 @@ def financing_table(result: Run) -> Table:
         ]
         for row in rows
     ]
-    title = f"Financing, in each year's {result['currency']}"
+    title = f"Financing, in nominal {result['currency']}"
     return Table("financing", title, ["Year", *sums.values(), "Debt cover"], cells, cards=True)
 
 
@@ -107,7 +111,7 @@ def funders_table(rows: Iterable[tuple[str, Document]], heading: str, currency: 
         "Per connection",
         "Cost-reflective tariff",
         "Grant needed",
-        "Least debt cover",
+        "Lowest debt cover",
         "Return on equity",
     )
     cells = [
@@ -136,7 +140,7 @@ def minigrid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
     if not found:
         return
     if not has_income(evaluation.flows):
-        yield "Give economics.tariff for the grant needed, the debt cover and the return on equity."
+        yield "Give economics.tariff to see the grant needed, the debt cover and the return on equity."
     if body["economics"]["subsidy"] > body["economics"]["initial_cost"]:
         yield "The grants come to more than the initial cost. Check minigrid.grant_per_connection."
     if (cover := found["least_dscr"]) is not None and cover < LENDERS_DSCR:
@@ -145,6 +149,6 @@ def minigrid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
     if years := [str(row["year"]) for row in short]:
         when = f"{len(years)} years" if years[4:] else f"year{'s' * (len(years) > 1)} {listed(years)}"
         yield (
-            f"In {when} the income does not pay for all that is due, so the owner needs a reserve. "
-            "The debt cover leaves out replacements, such as a new battery."
+            f"In {when} the income does not cover all the payments due, so the owner needs a cash reserve. "
+            "The debt cover does not count replacements, such as a new battery."
         )

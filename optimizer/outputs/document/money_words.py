@@ -30,7 +30,7 @@ def supply_words(economics: EconomicsSection, outlined: bool = True) -> str:
     """What the yardstick is."""
     design = economics.get("reference_design")
     on_grid = design and design.get("grid_mode")
-    name = "the supply of today" if on_grid else SUPPLIES[economics["reference"]]
+    name = "your present supply" if on_grid else SUPPLIES[economics["reference"]]
     return (
         f"{name} ({outline(design)})"
         if design and outlined and (on_grid or economics["reference"] == "no_pv")
@@ -46,11 +46,11 @@ def why_no_returns(result: Run) -> str | None:
     """Why a payback or a rate of return would mislead, and so is given no prominence."""
     replay = result.get("replay")
     if not result["ok"] or (replay and replay["failures"]):
-        return "A design that fails its requirements has no payback or rate of return to speak of."
+        return "No payback or rate of return is shown, because the design fails its requirements."
     if result["economics"].get("reference_unlikely") and not has_tariff(result):
         return (
-            "The supply that this is measured against has a generator far too large for the load, which "
-            "nobody would run so. For a payback that means something, give what is spent today, or a tariff."
+            "No payback is shown, because the reference supply is unrealistic: its generator is far too "
+            "large for the load. For a useful payback, give what is spent on energy today, or a tariff."
         )
     return None
 

@@ -44,9 +44,9 @@ def _nec(case: Case, design: Design) -> Items:
         yield from _nec_bank(case, design.bank)
     yield (
         "Terminals",
-        "Cables are sized for 75 °C terminals. A device marked 60 °C needs thicker ones (110.14(C)).",
+        "Cables are sized for 75 °C terminals. A device marked 60 °C needs thicker cables (110.14(C)).",
     )
-    bond = ", and one bond from neutral to ground under every source" * bool(design.ac_wire)
+    bond = ", and one bond from neutral to ground whichever source is supplying" * bool(design.ac_wire)
     yield "Grounding", f"An electrode, a grounding conductor with each run{bond} (Article 250)."
     yield "Labels", "A directory of the sources, and a label on each disconnect (690.13, 706.15, 710.10)."
 
@@ -56,11 +56,18 @@ def _nec_array(case: Case, array: Array | None, string_v: float) -> Items:
     if on_roof:
         yield (
             "Rapid shutdown",
-            "Modules on a building need shutdown devices, and a switch to start them (690.12).",
+            "Modules on a building need shutdown devices, and a switch that triggers them (690.12).",
         )
     if string_v >= ARC_FAULT_V:
-        unless = "" if on_roof else ", unless their cables stay buried or in metal, and out of the buildings"
-        yield "Arc-fault protection", f"Strings of {ARC_FAULT_V} V or more need it{unless} (690.11)."
+        unless = (
+            ""
+            if on_roof
+            else ", unless their cables are buried or enclosed in metal, and stay outside buildings"
+        )
+        yield (
+            "Arc-fault protection",
+            f"Strings of {ARC_FAULT_V} V or more need arc-fault protection{unless} (690.11).",
+        )
     if string_v > (limit_v := case.code.house_v if wiring.is_house(case) else case.code.building_v):
         yield (
             "String voltage",
@@ -68,7 +75,8 @@ def _nec_array(case: Case, array: Array | None, string_v: float) -> Items:
         )
     yield (
         "Ground-fault protection",
-        "The PV circuits need it. Check whether their inputs have it (690.41(B)).",
+        "The PV circuits need ground-fault protection. Check whether the controller or inverter has it "
+        "built in (690.41(B)).",
     )
 
 
@@ -76,8 +84,8 @@ def _nec_bank(case: Case, bank: Bank) -> Items:
     if bank.kwh > LISTED_KWH:
         yield (
             "Battery listing",
-            "Battery and inverter must be listed together to UL 9540 (706.5). The fire code limits where the "
-            "battery may stand, and how many kWh (NFPA 855).",
+            "Battery and inverter must be listed together to UL 9540 (706.5). The fire code limits where "
+            "the battery may stand, and its size in kWh (NFPA 855).",
         )
     if wiring.is_house(case) and bank.voltage_v > HOUSE_BATTERY_V:
         yield (
@@ -87,22 +95,23 @@ def _nec_bank(case: Case, bank: Bank) -> Items:
 
 
 def _iec(case: Case, design: Design) -> Items:
-    bond = ", and one link from neutral to earth under every source" * bool(design.ac_wire)
+    bond = ", and one link from neutral to earth whichever source is supplying" * bool(design.ac_wire)
     yield "Earthing", f"A protective conductor with each run, bonded metalwork{bond} (IEC 60364-5-54)."
     if design.ac_wire:
         yield (
             "Residual-current protection",
-            "30 mA on sockets, of the type that the source needs (IEC 60364-4-41).",
+            "30 mA RCDs on socket circuits, of the type that the inverter or generator requires (IEC "
+            "60364-4-41).",
         )
     if _string_v(case, design) > EXTRA_LOW_DC_V:
         yield "Earth faults in the array", "Double insulation, and an alarm for an earth fault (IEC 62548)."
         yield (
             "Surge protection",
-            "On the strings and the AC side, where lightning calls for it (IEC 60364-7-712).",
+            "On the strings and the AC side, where the risk of lightning requires it (IEC 60364-7-712).",
         )
     if design.bank:
         standard = "IEC 62485-5" if design.bank.battery.chemistry == "lithium" else "IEC 62485-2"
-        yield "Battery room", f"Its clearances, ventilation and fire separation ({standard})."
+        yield "Battery room", f"Clearances, ventilation and fire separation ({standard})."
 
 
 def _cable_ends(case: Case, design: Design) -> Items:
@@ -114,19 +123,20 @@ def _cable_ends(case: Case, design: Design) -> Items:
     ):
         yield (
             "Controller's terminals",
-            f"They take {most_mm2:g} mm². End the strings' {group.layout.wire.name} at the isolator, and "
-            "go on from there with a short tail that fits.",
+            f"The terminals take cable up to {most_mm2:g} mm². End the strings' {group.layout.wire.name} at "
+            "the isolator, and continue with a short, thinner tail that fits.",
         )
     if design.bank:
         yield (
             "Battery cables and links",
-            "Each must carry its string's fuse, as the bill says. Make all strings' cables equally long.",
+            "Each cable must be rated for the current of its string's fuse, as shown in the bill. Make the "
+            "cables of all strings the same length.",
         )
     if units and not units.inverter.max_cable_mm2 and units.wire.section_mm2 > THICKEST_BY_CHOICE_MM2:
         yield (
             "Inverter's terminals",
-            f"Check that they take {units.wire.name}, which is sized for conduit. If not, use the thinner "
-            "high-temperature cable that the maker names.",
+            f"Check that the terminals take {units.wire.name}, which is sized for conduit. If not, use the "
+            "thinner high-temperature cable that the maker names.",
         )
 
 
@@ -136,30 +146,33 @@ def _any_code(case: Case, design: Design) -> Items:
     if design.genset:
         yield (
             "Generator",
-            "A place outdoors for it and its exhaust, safe storage for its fuel, and a means to stop it.",
+            "An outdoor place for the generator and its exhaust, safe fuel storage, and a means to stop the "
+            "engine.",
         )
     if design.genset and design.genset.count > 1:
         yield (
             "Generator panel",
-            "A panel that joins the sets' leads, with a busbar for all that may run at once. It must stand "
-            "beside what it feeds, since no cable is listed beyond it.",
+            "A panel that joins the generators' leads, with a busbar rated for all the generators that may "
+            "run at once. Put it beside the equipment that it feeds, because the bill has no cable from the "
+            "panel onward.",
         )
     if design.on_grid:
         yield (
             "The utility",
-            "Its consent to the connection, and a switch by which its staff can isolate the system.",
+            "The utility's consent to the connection, and a switch by which its staff can isolate the "
+            "system.",
         )
     units = design.inverters
     if design.on_grid and units and passes_surplus(case, units.inverter, on_grid=True):
         yield (
-            "Running beside the grid",
+            "Parallel operation with the grid",
             "The inverter's meter or current clamp at the point of supply, set to the country's grid code.",
         )
     if case.demand.has_nonessential:
         feed = (
-            "ahead of the backup's input"
+            "on the grid side of the backup system"
             if design.on_grid
-            else "behind a contactor that closes on surplus sun"
+            else "behind a contactor that closes when there is surplus solar power"
         )
         yield "Second board", f"The non-essential circuits need a board of their own, {feed}."
     yield "Distribution", "The board and the final circuits at the end of the feed, and conduit for all runs."

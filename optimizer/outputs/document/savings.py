@@ -80,7 +80,7 @@ def difference(result: Run, saving: float, other_cost: float, subject: str = "Th
     if not result["ok"]:
         return f"{subject} costs {amount} less, but fails its requirements"
     if (replay := result.get("replay")) and replay["failures"]:
-        return f"{subject} costs {amount} less on the monthly balance, but fails hour by hour"
+        return f"{subject} costs {amount} less on the monthly balance, but fails the hourly simulation"
     return f"{subject} saves {amount}"
 
 
@@ -119,12 +119,12 @@ def standing_sentence(result: Run, row: Standing) -> str:
     if cost is None:
         return f"{subject} gives no design. {row['reason']}"
     if row["ok"]:
-        return f"{subject} passes, and costs {_over_life(result, cost)}."
-    fails = f"fails on {failed(row['failures'])}"
+        return f"{subject} meets the requirements, and costs {_over_life(result, cost)}."
+    fails = f"fails {failed(row['failures'])}"
     if mended := row.get("repaired"):
         life = _over_life(result, mended["economics"]["lifecycle_cost"])
-        return f"{subject} {fails}. With {changes(mended)} it passes, and costs {life}."
-    text = f"{subject} costs {_over_life(result, cost)} but {fails}, so it is no measure."
+        return f"{subject} {fails}. With {changes(mended)}, that design passes and costs {life}."
+    text = f"{subject} costs {_over_life(result, cost)} but {fails}, so it is not a fair comparison."
     return f"{text} {row.get('repaired_reason') or ''}".strip()
 
 
@@ -151,7 +151,7 @@ def headline_sentences(result: Run, rows: Sequence[Standing], subject: str = "Th
     text, cost = standing_sentence(result, row), passing_cost(row)
     if least["measure"] == "matched" and (best := cast(ComparedDesign, row)["matched"]):
         text, cost = _matched_sentence(result, row, best), row["lifecycle_cost"]
-        subject = "The optimum for that same service"
+        subject = "The optimum with the same autonomy and unmet load"
     found = [
         text,
         f"{difference(result, least['saving'] or 0, cost or 0, subject)}.",
@@ -159,7 +159,7 @@ def headline_sentences(result: Run, rows: Sequence[Standing], subject: str = "Th
         sources_sentence(least),
     ]
     if (least["saving"] or 0) < -0.5 and result.get("command") != "evaluate" and has_setting(result, "pin."):
-        found.append("Sizing by hand does not keep to all of the case's pins.")
+        found.append("Sizing by hand does not follow all the choices that the case pins.")
     others = [(each["name"], passing_cost(each)) for each in rows if each is not row]
     if len(others) > 1:
         found.append(f"That is the smallest saving against any of the {len(rows)} methods.")

@@ -80,6 +80,6 @@ def _grams(settings: Settings) -> Iterator[str]:
         for key, most in MOST_KG_PER_KWH.items():
             if tariff and (value := getattr(tariff, key)) > most:
                 yield (
-                    f"{name}.{key} = {value:g} is more than any grid emits. "
-                    f"If that is in grams, write {value / 1000:g}."
+                    f"{name}.{key} = {value:g} is more than any grid emits. The key is in kilograms: if "
+                    f"your figure is in grams, write {value / 1000:g}."
                 )

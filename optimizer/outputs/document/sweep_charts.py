@@ -124,7 +124,7 @@ def kind_map(sweep: Document) -> KindMap | None:
     outcomes = np.array([[*map(views.outcome, row)] for row in points])
     designs, costs = (np.array([_series(row, name) for row in points]) for name in ("design", key))
     letters = views.design_letters(point for row in points for point in row)
-    title = f"{'The design held' if sweep['fixed'] else 'The best kind of system'}. Figures: {label}"
+    title = f"{'The fixed design' if sweep['fixed'] else 'The best kind of system'}. Figures: {label}"
     return KindMap(title, held(sweep, *pair), *pair, outcomes, np.nan_to_num(designs, nan=-1), costs, letters)
 
 
@@ -170,4 +170,10 @@ def tornado(sweep: Document) -> Tornado | None:
         return None
     centre = views.cut(sweep)[0][key]
     changes = np.array([(swing.low[key], swing.high[key]) for swing in swings]).T - centre
-    return Tornado(f"{label}: what moves it from {money(centre)}", held(sweep), centre, swings, changes)
+    return Tornado(
+        f"{label}: each variable's effect, from a base of {money(centre)}",
+        held(sweep),
+        centre,
+        swings,
+        changes,
+    )

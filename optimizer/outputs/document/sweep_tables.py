@@ -31,7 +31,7 @@ def plane(
     header, *rows = (
         (row[0], *views.spread(row[1:], columns)) for row in (header, *views.spread(rows, most_rows))
     )
-    return Table("plane", f"{label}. Across: {across['label']}.", header, rows)
+    return Table("plane", f"{label}. Columns: {across['label']}.", header, rows)
 
 
 def line(sweep: Document, axis: Document | None, most_rows: int) -> Table:
@@ -61,7 +61,11 @@ def designs(sweep: Document, letters: dict[int, str]) -> Table:
     def cells(place: int) -> Row:
         design, point = sweep["designs"][place], points[place]
         twin = first_with.setdefault(listing := products(design), letters[place])
-        note = listing if twin == letters[place] else f"The products of {twin}, with other cables or settings"
+        note = (
+            listing
+            if twin == letters[place]
+            else f"The same products as {twin}, with other cables or settings"
+        )
         system = Cell(f"{point['kind']}: {outline(design)}", [note] * bool(listing))
         return letters[place], system, money(point["initial_cost"])
 
@@ -74,8 +78,8 @@ def swings(sweep: Document) -> Table:
     for axis, *ends in views.swings(sweep):
         texts = (text for end in ends for text in (value_text(end[axis["column"]]), _amount(end, key)))
         rows.append((axis["label"], *texts))
-    title = f"{label}: one variable at a time, about {money(views.cut(sweep)[0][key])}"
-    return Table("swings", title, ("Variable", "Lowest", "gives", "Highest", "gives"), rows)
+    title = f"{label}: one variable at a time, from a base of {money(views.cut(sweep)[0][key])}"
+    return Table("swings", title, ("Variable", "Lowest", "Result", "Highest", "Result"), rows)
 
 
 def funders(sweep: Document, most: int) -> Table:

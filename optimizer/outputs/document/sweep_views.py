@@ -61,12 +61,13 @@ def sweep_sentence(sweep: Document) -> str:
     if sweep["fixed"]:
         failing = sum(point["status"] == "evaluated" and not point["ok"] for point in points)
         which = "The case's own design" if sweep["fixed"] == "design" else "The case's optimum"
-        return f"{which}, priced {how} at {total}." + f" It breaks a requirement at {failing:,}." * bool(
-            failing
+        return (
+            f"{which}, priced {how} at {total}."
+            + f" It fails a requirement at {failing:,} of them." * bool(failing)
         )
     gaps = [point["gap"] for point in points if point["status"] == "optimal"]
     proof = f" Each optimum is proven to within {at_most(max(*gaps, sweep['gap']))}." if gaps else ""
-    proof += f" Where a generator or the grid charges a bank, that {ASSUMES}." * bool(
+    proof += f" Where a generator or the grid charges the battery, that figure {ASSUMES}." * bool(
         gaps and sweep["model"] == "hourly"
     )
     solves = f"{sweep['solves']:,} solve{'' if sweep['solves'] == 1 else 's'}"

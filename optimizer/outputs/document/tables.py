@@ -91,19 +91,23 @@ def schedule(result: Run) -> Table:
     def cells(row: Device) -> Row:
         ratings = f"{row['rating_a']:g} A", f"{row['voltage_v']:g} V"
         notes = [f"interrupting rating {row['interrupting_ka']:g} kA"] if row.get("interrupting_ka") else []
-        notes += ["interlocked: it breaks before it makes"] * (row.get("kind") == "changeover")
+        notes += ["interlocked, break-before-make"] * (row.get("kind") == "changeover")
         notes += [f"comes with the {row['included_in']}"] if row.get("included_in") else []
         return row["place"], Cell(row["device"], notes), f"{row['quantity']:,}", *ratings
 
     rows = [*map(cells, result["protection"])]
-    header = ("Where", "Device", "Quantity", "Rating", "For at least")
+    header = ("Where", "Device", "Quantity", "Rating", "Min. voltage")
     return Table("protection", "Fuses, breakers and isolators", header, rows, left=(0, 1), cards=True)
 
 
 def not_designed(result: Run) -> Table:
     rows = [(row["subject"], row["requirement"]) for row in result["not_designed"]]
     return Table(
-        "not-designed", "Also required, and not designed here", ("Subject", "What"), rows, left=(0, 1)
+        "not-designed",
+        "Also required, and not designed here",
+        ("Subject", "What is required"),
+        rows,
+        left=(0, 1),
     )
 
 
@@ -116,11 +120,11 @@ def stress(result: Run) -> Table:
     def cells(row: StressTest) -> Row:
         others = failed([name for name in row["failures"] if row["ok"] or not name.startswith("unmet_")])
         verdict = ("load served", "warn" if others else "good") if row["ok"] else ("falls short", "warn")
-        name = Cell(_capital(row["name"]), [f"Also breaks: {others}"] * bool(others), *verdict)
+        name = Cell(_capital(row["name"]), [f"Also fails {others}"] * bool(others), *verdict)
         return name, number(row["unmet_hours"]), number(row["fuel_l"]), money(row["lifecycle_cost"])
 
     lifecycle = f"Lifecycle{after_subsidy(result['economics'])}, {result['currency']}"
-    header = ("Test", "Hours short", "Fuel, L", lifecycle)
+    header = ("Test", "Hours unmet", "Fuel, L", lifecycle)
     return Table(
         "stress", "Stress tests, in the worst year", header, [*map(cells, result["stress"])], cards=True
     )
@@ -203,7 +207,7 @@ def drivers(result: Run) -> Table:
             return Cell("", [f"The case pins {', '.join(driver['pinned'])}"])
         if saves(driver):
             return Cell("", (), "passes, and saves", "good")
-        return Cell("", ["Passes, but gains nothing over its life"])
+        return Cell("", ["Passes, but saves nothing over the project's life"])
 
     rows = [
         (d["change"], signed(-d["initial_saving"]), signed(d["saving"] * (1 if by_npv else -1)), verdict(d))
@@ -227,12 +231,12 @@ def alternatives(result: Run) -> Table:
     rows = [cells(Cell("This design", [outline(result["design"])]), result["economics"], "")]
     for other in result["alternatives"]:
         label = "with " * (not other["label"].startswith(("with", "generator"))) + other["label"]
-        least = f"any of this kind costs at least {money(other['least_extra_cost'])} more"
+        least = f"any design of this kind costs at least {money(other['least_extra_cost'])} more"
         name = Cell(
             _capital(label),
             [f"{other['kind']}: {outline(other['design'])}"] + [least] * (other["least_extra_cost"] >= 1),
         )
         rows.append(cells(name, other, money(other["extra_cost"])))
-    more = "Costs more" if result["objective"] == "cost" else "NPV lost"
+    more = "Extra cost" if result["objective"] == "cost" else "NPV lost"
     header = (f"In {result['currency']}", "Cost now", *lifecycle_headings(result["economics"]), more)
-    return Table("alternatives", "Next best found, by kind", header, rows, cards=True)
+    return Table("alternatives", "The best design found of each other kind", header, rows, cards=True)

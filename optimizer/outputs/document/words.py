@@ -20,27 +20,27 @@ from pvopt.models.wiring import RUNS
 Document = Mapping[str, Any]  # for a sweep, a batch, or a part of a result that is read by computed keys
 CHECKS = {
     "unmet_energy": "Unmet energy",
-    "unmet_if_ill_timed": "Unmet energy if charging is ill-timed",
-    "generator_size": "Generator's size for the inverters",
-    "generator_least_load": "Generator's least load within the AC input",
+    "unmet_if_ill_timed": "Unmet energy with worst-case generator timing",
+    "generator_size": "Generator large enough for the inverters",
+    "generator_least_load": "Generator's minimum load within the AC input rating",
     "ac_input_limit": "AC input limit within the inverters' range",
-    "grid_input_limit": "Grid's limit within the inverters' range",
-    "generator_lead": "Set's own breaker within its lead's ampacity",
+    "grid_input_limit": "Grid connection large enough for the inverters",
+    "generator_lead": "Generator's own breaker within its cable's ampacity",
     "generator_phases": "Generator's phases",
     "generator_frequency": "Generator's frequency",
     "inverter_works_off_grid": "Inverter works without a grid",
-    "inputs_for_two_faces": "PV inputs, half for each face",
+    "inputs_for_two_faces": "PV inputs split evenly between roof faces",
     "battery_surge": "Surge on the battery",
     "string_start_voltage": "String Voc to start the controller",
     "string_fuse": "String fuse within the module's limit",
     "inverter_ac_voltage": "Inverter's AC voltage",
     "inverters_in_threes": "Single-phase inverters in threes",
     "inverters_in_pairs": "Single-phase inverters in pairs",
-    "inverter_battery_low": "Bank's voltage for the inverter",
-    "inverter_battery_full": "Full bank's voltage for the inverter",
-    "inverter_battery_current": "Battery current on the inverters",
+    "inverter_battery_low": "Battery voltage high enough for the inverter",
+    "inverter_battery_full": "Full-charge voltage within the inverter's limit",
+    "inverter_battery_current": "Battery current into the inverters",
     "strings_per_input": "Strings on an input",
-    "strings_on_two_faces": "Strings, half on each face",
+    "strings_on_two_faces": "Strings split evenly between roof faces",
     "string_vmp_cold": "String Vmp, coldest morning",
     "string_voc_cold": "String Voc, coldest morning",
     "string_vmp_hot": "String Vmp, hottest day",
@@ -57,15 +57,15 @@ CHECKS = {
     "pv_inverter_power": "PV inverters within the battery inverters' limit",
     "battery_for_ac_pv": "AC-coupled PV within the battery's limit",
     "restart_source": "Power to restart after a shutdown",
-    "input_for_pv_inverters": "PV inverters on an input that the generator needs",
-    "pv_inverter_makes_the_supply": "PV inverter makes the case's kind of AC",
+    "input_for_pv_inverters": "PV inverters on the generator's AC input",
+    "pv_inverter_makes_the_supply": "PV inverter matches the AC supply",
     "pv_inverters_in_threes": "Single-phase PV inverters in threes",
     "spare_generator": "Spare generator",
-    "generators_start_themselves": "Synchronised sets start themselves",
-    "inverter_makes_ac": "Inverter makes AC, and is no rectifier",
+    "generators_start_themselves": "Synchronised generators have auto-start",
+    "inverter_makes_ac": "Inverter, not a rectifier, for AC loads",
     **{f"voltage_drop_{run}": f"Voltage drop, {kind.short_label}" for run, kind in RUNS.items()},
-    **{f"start_drop_{run}": f"Drop at a motor's start, {kind.short_label}" for run, kind in RUNS.items()},
-    **{f"terminals_{run}": f"Cable within the terminals, {kind.short_label}" for run, kind in RUNS.items()},
+    **{f"start_drop_{run}": f"Voltage drop at motor start, {kind.short_label}" for run, kind in RUNS.items()},
+    **{f"terminals_{run}": f"Cable fits the terminals, {kind.short_label}" for run, kind in RUNS.items()},
     **{f"ampacity_{run}": f"Fuse within ampacity, {kind.short_label}" for run, kind in RUNS.items()},
     **{f"section_{run}": f"Cross-section, {kind.short_label}" for run, kind in RUNS.items()},
 }
@@ -177,7 +177,8 @@ def grid_lines(result: Run) -> Iterator[tuple[str, str]]:
         shed = f"{number(result['energy']['shed_kwh'] / 365)} kWh a day of the other loads are shed"
         yield (
             "Essential load",
-            f"{essential_words(essential)}, has backup. In the first year {shed}, which is not unmet load.",
+            f"Backup covers {essential_words(essential)}. In the first year {shed}, which does not count as "
+            "unmet load.",
         )
     if not (grid := result.get("grid")):
         return
@@ -187,7 +188,8 @@ def grid_lines(result: Run) -> Iterator[tuple[str, str]]:
     today += change * bool(round(grid["bill_saved"])) + "."
     if grid["fuel_l_today"]:
         today += (
-            f" Run through every outage, today's generator would burn {fuel(grid['fuel_l_today'], result)}."
+            " If it ran through every outage, your present generator would burn "
+            f"{fuel(grid['fuel_l_today'], result)}."
         )
     if (spent := setting(result, "economics.spent_today_per_year")) is not None:
         today = f". Today you spend {money(spent)} a year on the grid and fuel together."
@@ -197,13 +199,21 @@ def grid_lines(result: Run) -> Iterator[tuple[str, str]]:
         yield "Demand charge", f"{money(charge)} of that bill, against {money(before)} today."
     if exported_kwh := result["energy"].get("exported_kwh"):
         income = sum_of(grid["export_income"], result)
-        yield "Export", f"{number(exported_kwh)} kWh in the first year earn {income}, beside the bill."
+        yield (
+            "Export",
+            f"{number(exported_kwh)} kWh in the first year earn {income}, which is not deducted from the "
+            "bill above.",
+        )
     if grid["outage_hours"]:
         covered = f"{number(grid['outage_hours_covered'])} of {number(grid['outage_hours'])} hours a year"
         longest, survived = map(
             _duration, (grid["longest_outage_hours"], grid["longest_outage_survived_hours"])
         )
-        yield "Outages", f"{covered} are covered. The longest is {longest}; the longest survived, {survived}."
+        yield (
+            "Outages",
+            f"{covered} are covered. The longest outage lasts {longest}, and the longest that is fully "
+            f"covered lasts {survived}.",
+        )
 
 
 def length(metres: float, result: Designed) -> str:
@@ -218,28 +228,34 @@ def _american(result: Designed) -> bool:
     return result["details"].get("wiring") == "nec"
 
 
-LOOSE_BOUNDS = "The case has an option that the search cannot bound closely, so it may not close that gap."
-ASSUMES = "assumes that lucky timing of charges saves no more than a measured allowance"
+LOOSE_BOUNDS = (
+    "The search may be unable to prove more, because the case involves AC-coupled PV, export, non-essential "
+    "loads, a demand charge or a design year."
+)
+ASSUMES = (
+    "assumes a limit, found by testing, on what a design can save when its battery charging happens to be "
+    "well timed"
+)
 
 
 def proof_sentence(result: Run | ComparisonRun) -> str:
     """How close to the best the design is known to be."""
-    better = "cost less" if result["objective"] == "cost" else "do better"
+    better = "cheaper" if result["objective"] == "cost" else "better"
     how = "checked hour by hour" if result["model"] == "hourly" else "on the monthly balance"
     held = has_setting(result, "pin.", "exclude")
-    scope = "within the case's pins and exclusions" if held else "on offer"
+    scope = "considered" + " within the case's pins and exclusions" * held
     gap, sure_gap = result["gap"] or 0, result.get("proof", {}).get("gap_without_allowance")
     if result["status"] == "optimal":
-        text = f"Optimal, {how}: no design {scope} can {better}"
-        text += f" by more than {at_most(gap)}." if gap >= 5e-6 else "."
+        margin = f"more than {at_most(gap)} " * (gap >= 5e-6)
+        text = f"Optimal, {how}: no design {scope} can be {margin}{better}."
     else:
         stopped = " before the search stopped" * (result["status"] == "time_limit")
-        bounded = f" by up to {at_most(gap)}" * (result["lower_bound"] is not None)
-        text = f"The best found{stopped}, {how}: another may {better}{bounded}."
+        bounded = f"up to {at_most(gap)} " * (result["lower_bound"] is not None)
+        text = f"The best design found{stopped}, {how}: another design may be {bounded}{better}."
         text += f" {LOOSE_BOUNDS}" * bool(result.get("proof", {}).get("loose_bounds"))
     if sure_gap is None or at_most(sure_gap) == at_most(gap):
         return text
-    sure = f"With no assumption, none can {better} by more than {at_most(sure_gap)}."
+    sure = f"With no assumptions, no design considered can be more than {at_most(sure_gap)} {better}."
     return f"{text} That figure {ASSUMES}. {sure}"
 
 
@@ -258,18 +274,20 @@ def lower(label: str) -> str:
 
 
 def failed(names: Sequence[str]) -> str:
-    return "; ".join(lower(check_label(name)) for name in names)
+    """To follow "fails", such as: the “autonomy” and “area” checks. It is empty where there are no names."""
+    labels = [f"“{lower(check_label(name))}”" for name in names]
+    return f"the {listed(labels)} check{'s' * (len(labels) > 1)}" if labels else ""
 
 
 def starts_sentence(energy: Energy) -> str:
-    first, worst = counted(energy["generator_starts"], "start"), number(energy["most_generator_starts"])
-    return f"{first} in the first year and {worst} in the worst"
+    first, most = (counted(energy[key], "time") for key in ("generator_starts", "most_generator_starts"))
+    return f"starts {first} in the first year, and {most} in its busiest year"
 
 
 def progress_words(best: float, lower_bound: float, simulated: int) -> str:
     found = "no design yet"
     if 0 < best < math.inf:
-        found = f"best {money(best)}, within {at_most(min(max(1 - lower_bound / best, 0), 1))}"
+        found = f"best {money(best)}, within {at_most(min(max(1 - lower_bound / best, 0), 1))} of the optimum"
     return f"{found}; {simulated:,} designs simulated"
 
 

@@ -99,7 +99,7 @@ def _map(shown: charts.KindMap, designs: Table) -> Figure:
 def _list_designs(figure: Figure, designs: Table) -> None:
     """Beside the map, which grows to hold them."""
     rows = ((letter, system.text, cost) for letter, system, cost in designs.rows if isinstance(system, Cell))
-    lines = [f"{letter}  {system.partition(': ')[2]}; {cost} now" for letter, system, cost in rows]
+    lines = [f"{letter}  {system.partition(': ')[2]}; initial cost {cost}" for letter, system, cost in rows]
     columns = math.ceil(len(lines) / DESIGNS_A_COLUMN)
     figure.set_figwidth(figure.get_figwidth() + 3.2 * columns)
     blanks = [Patch(visible=False, label=line) for line in lines]

@@ -49,7 +49,11 @@ def _broken(run: Run) -> list[str]:
 def quotation(run: Run, hours: Hours, quote: QuoteSettings, logo: Logo | None, today: dt.date) -> Quotation:
     if unsafe := [name for name in _broken(run) if name not in WISHES]:
         raise InputError(
-            Fault("", f"This design cannot be quoted: it fails on {failed(unsafe)}.", "Mend it first.")
+            Fault(
+                "",
+                f"This design cannot be quoted: it fails {failed(unsafe)}.",
+                "Change the design so that it passes.",
+            )
         )
     shown = content(run, hours, quote, today)
     if shown["total_cents"] < 0:
@@ -121,7 +125,10 @@ def _printable(value: Any) -> Any:
 
 def _notes(run: Run, quote: QuoteSettings, pages: _Pages) -> Iterator[str]:
     if pages.number > MOST_PAGES:
-        yield f"It takes {pages.number} pages even in small type. Shorten quote.terms or quote.extras."
+        yield (
+            f"The quotation takes {pages.number} pages even in small type. Shorten quote.terms or "
+            "quote.extras."
+        )
     if not pages.complete:
         yield "Some of your characters show as boxes. Install a font that has them, and quote again."
     if not quote.company:
@@ -129,13 +136,16 @@ def _notes(run: Run, quote: QuoteSettings, pages: _Pages) -> Iterator[str]:
     if not quote.markup_fraction:
         yield "There is no mark-up, so the client sees your costs. Give quote.markup_fraction."
     if any(row["indicative"] for row in run["bill"]):
-        yield "It rests on indicative prices. Put in your supplier's before you send it."
+        yield "The quotation uses indicative prices. Enter your supplier's prices before you send it."
     if run["inputs"].get("estimated_weather"):
-        yield "It rests on estimated sun, and says so. Solve with real weather before you send it."
+        yield (
+            "The quotation is based on estimated sunshine, and tells the client so. Solve with real weather "
+            "before you send it."
+        )
     if broken := _broken(run):
-        yield f"The design fails on {failed(broken)}. The quotation says what it does give."
+        yield f"The design fails {failed(broken)}. The quotation describes what the system really provides."
     if run.get("not_designed"):
         yield (
-            'The price leaves out what the report lists as "Also required, and not designed here". '
-            "Add what you will charge for to quote.extras."
+            'The price leaves out what the report lists as "Also required, and not designed here". If you '
+            "will charge for any of that work, add it to quote.extras."
         )

@@ -78,7 +78,8 @@ def summary(run: Run) -> str:
         return f"{text} There is no generator, and no fuel to buy."
     share = f"{min(round(100 * energy['renewable_fraction']), 99)} %"
     return (
-        f"{text} In the first year they give about {share} of what you use, and {listed(backups)} the rest."
+        f"{text} In the first year about {share} of what you use is renewable, and the rest comes from "
+        f"{listed(backups)}."
     )
 
 
@@ -107,7 +108,7 @@ def will_run(run: Run, hours: Hours) -> Iterator[str]:
         when = ", through the power cuts that we planned for" if run.get("grid") else when
         yield f"Day and night all year{when}."
     if inputs.get("estimated_weather"):
-        yield "The sun at your site is an estimate. Sizes and price may change once we have checked it."
+        yield "The sunshine at your site is an estimate. Sizes and price may change once we have checked it."
     if run["design"]["battery"] and (days := _busy_days_stored(run, busiest_kwh)) >= 1 / 24:
         lasts = counted(int(10 * days) / 10, "day") if days >= 2 else counted(int(24 * days), "hour")
         yield f"On its own, a full battery gives about {lasts} of a busy day's use, even when it is old."
@@ -160,15 +161,15 @@ def will_not_run(run: Run) -> Iterator[str]:
             if design["generator"]
             else "the grid bill rises, and the battery runs out sooner"
         )
-        yield f"It will not supply more than the planned use at the same cost: {more}."
+        yield f"It will not supply more than the planned use at the same cost. If you use more, {more}."
     else:
         yield (
             "It will not keep up with much more than the planned use, or through an unusually long "
-            f"{'dull' if has_modules(run['design']) else 'calm'} spell. "
-            "The battery then runs out until that ends."
+            f"{'dull' if has_modules(run['design']) else 'calm'} spell. The battery may then run out, and "
+            "you will be short of power."
         )
     if design.get("grid_mode"):
-        unless = " until the utility has approved that" * bool(run["details"].get("export_kw"))
+        unless = " until the utility has given its approval" * bool(run["details"].get("export_kw"))
         yield f"It will not sell power to the grid{unless}."
 
 
@@ -180,7 +181,7 @@ def _not_backed_up(run: Run) -> Iterator[str]:
     if run["design"].get("grid_mode"):
         yield f"In a power cut it will not run {which}. They stay on the grid, and on its bill."
     else:
-        yield f"Except on spare sunshine, it will not run {which}."
+        yield f"Unless there is solar power to spare, it will not run {which}."
 
 
 def _too_heavy(run: Run) -> Iterator[str]:
@@ -199,7 +200,7 @@ def _too_heavy(run: Run) -> Iterator[str]:
     when = " during a power cut" * bool(run["design"].get("grid_mode"))
     text = f"It will not supply more than {watts(most_kw)} of mains power at one time{when}."
     if run["details"].get("phases") == 2 and run["design"]["battery"]:
-        text += f" Each of the two legs gives up to {watts(run['details']['inverter_kw'] / 2)}."
+        text += f" Each of the supply's two legs gives up to {watts(run['details']['inverter_kw'] / 2)}."
     if heavy := [name for name, kw in unplanned.items() if kw > spare_kw][:3]:
         examples = " or ".join(filter(None, [", ".join(heavy[:-1]), heavy[-1]]))
         text += f" Do not add {examples} on top of the planned use."
@@ -239,7 +240,7 @@ def running(run: Run) -> Iterator[str]:
         if (most := energy["worst_year"]["fuel_l"]) > max(UNEVEN * energy["fuel_l"], 10):
             why = "your use grows and the equipment ages" if _grows(run) else "the equipment ages"
             by = f" by year {growth['design_year']}, and more later" if (growth := _sized_early(run)) else ""
-            text += f" As {why}, expect up to {fuel(round(most), run)} a year{by}."
+            text += f" As {why}, expect to use up to {fuel(round(most), run)} of fuel a year{by}."
         yield f"{text} {starts * bool(design['battery'])}".strip()
     if (grid := run.get("grid")) and design.get("grid_mode"):
         yield f"Your grid bill will be about {sum_of(grid['bill'], run)} in the first year."
@@ -248,7 +249,7 @@ def running(run: Run) -> Iterator[str]:
     if (spent := setting(run, "economics.spent_today_per_year")) is not None:
         yield f"Today you spend {money(spent)} {run['currency']} a year on fuel and the grid."
     if details.get("battery_room"):
-        yield f"The battery's room: {lower(details['battery_room'])}"
+        yield f"Where the battery is kept: {lower(details['battery_room'])}"
     if (kind := details.get("mount_kind")) in ("seasonal", "monthly"):
         yield f"Someone must change the panels' tilt every {'month' if kind == 'monthly' else 'season'}."
     due: dict[int, list[str]] = {}

@@ -52,7 +52,7 @@ def system_sentence(design: DesignSection, details: Details, inputs: Inputs) -> 
         )
         parts.append(f"{number(design['pv_kwp'])} kWp of solar modules{tracked}")
     if old := details.get("existing_array"):
-        parts.append(f"the {number(old['pv_kwp'])} kWp in place")
+        parts.append(f"the {number(old['pv_kwp'])} kWp already installed")
     parts += [f"{source_kw(kind, design, details)} kW of {kind.flow}" for kind, _ in unit_sources(design)]
     if design["battery"]:
         parts.append(f"{number(design['battery_kwh'])} kWh of {details['chemistry']} battery")
@@ -63,7 +63,7 @@ def system_sentence(design: DesignSection, details: Details, inputs: Inputs) -> 
     parts += ["the grid"] * bool(design.get("grid_mode"))
     text = f"{listed(parts)}, for a load of {number(inputs['load_kwh'] / 365)} kWh a day."
     if essential := inputs.get("essential"):
-        text = f"{text[:-1]}, of which {number(essential['load_kwh'] / 365)} are essential."
+        text = f"{text[:-1]}, of which {number(essential['load_kwh'] / 365)} kWh are essential."
     return text[0].upper() + text[1:]
 
 
@@ -114,10 +114,12 @@ def estimate_notice(result: Run) -> str:
     design = result["design"]
     if not result["inputs"].get("estimated_weather"):
         return ""
-    notice = f"The sun is only a first estimate for {result['inputs']['place']}."
+    notice = f"The sunshine at {result['inputs']['place']} is only a first estimate."
     if design["generator"] or design.get("grid_mode"):
         return f"{notice} Solve with real weather before you order."
-    return f"{notice} With no generator, this design may go dark in the real weather. Do not order it."
+    return (
+        f"{notice} With no generator, this design may run out of power in the real weather. Do not order it."
+    )
 
 
 def findings(result: Run) -> Iterator[tuple[str, str]]:
@@ -149,10 +151,12 @@ def _reliability(result: Run) -> str:
         text = f"The {load} is met in {hours}{', even with a worn battery' if aged else ''}."
     if design["generator"]:
         hours, burnt = counted(energy["generator_hours"], "hour"), fuel(energy["fuel_l"], result)
-        text += f" In the first year the generator runs {hours} on {burnt} of fuel."
-        text += f" It makes {starts_sentence(energy)}." if "most_generator_starts" in energy else ""
+        text += f" In the first year the generator runs for {hours} and burns {burnt} of fuel."
+        text += f" It {starts_sentence(energy)}." if "most_generator_starts" in energy else ""
     if replay := result.get("replay"):
-        text += f" Run hour by hour, the lifecycle cost is {sum_of(replay['lifecycle_cost'], result)}."
+        text += (
+            f" When simulated hour by hour, the lifecycle cost is {sum_of(replay['lifecycle_cost'], result)}."
+        )
     return text
 
 
@@ -160,14 +164,19 @@ def _against_generator(result: Run, alone: GeneratorOnly | None) -> str:
     if alone is None:
         return "No generator in the catalogue can carry this load by itself."
     cost = alone["lifecycle_cost"]
-    text = f"The cheapest that carries the load costs {sum_of(cost, result)} over the same years."
+    text = (
+        f"The cheapest generator that can carry the load alone costs {sum_of(cost, result)} over the same "
+        "years."
+    )
     subject, economics = "This design", result["economics"]
     if economics["subsidy"]:  # an older run stored a saving that included it
         counted_in = math.isclose(alone["saving"], cost - economics["lifecycle_cost"])
         subject = f"{'After' if counted_in else 'Without'} its subsidy, this design"
     short = _hourly_energy(result)["worst_year"]["unmet_kwh"] and not alarm(result)
     caveat = ", and leaves some load unmet" if short else ""
-    idles = " But that generator would mostly idle, and few would run one so." * alone.get("unlikely", False)
+    idles = " But that generator would mostly idle, so the comparison is unrealistic." * alone.get(
+        "unlikely", False
+    )
     return f"{text} {difference(result, alone['saving'], cost, subject)}{caveat}.{idles}"
 
 
@@ -182,7 +191,7 @@ def driver_sentences(result: Run) -> Iterator[str]:
             limits = f"limits on {listed(labels)} rule" if labels[1:] else f"limit on {labels[0]} rules"
             yield f"The {limits} out {change}, which {gain}."
         elif driver["pinned"]:
-            yield f"{change} {gain}, but the case holds that choice fixed."
+            yield f"{change} {gain}, but the case pins that choice."
         else:
             yield f"{change} {gain}, and meets every requirement."
     if len(notable) < len(result["drivers"]):
@@ -224,7 +233,7 @@ def returns(result: Run) -> list[Figure]:
     irr = ("None", "") if economics["irr"] is None else (percent(economics["irr"]).removesuffix(" %"), "%")
     return [
         npv,
-        Figure("irr", "Rate of return", *irr, note("internal, a year", lambda each: rate_words(each["irr"]))),
+        Figure("irr", "Rate of return", *irr, note("IRR, per year", lambda each: rate_words(each["irr"]))),
         payback("payback_years", "Payback", "not discounted"),
         payback(
             "discounted_payback_years", "Discounted payback", f"at {percent(economics['discount_rate'])}"

@@ -89,7 +89,7 @@ class Branches:
         board = [Node("load", self._parts["board"])] if "board" in self._parts else []
         self.beside_grid = board if grid else []  # the non-essential board, on the grid's side of the backup
         if board and self.inverter and not grid:
-            self.to_load += [Node("disconnect", ["contactor", "closed on surplus sun"]), *board]
+            self.to_load += [Node("disconnect", ["contactor", "closed on surplus solar"]), *board]
 
     def _chain(self, part: str, *circuits: str) -> Chain:
         if part not in self._parts:
@@ -139,7 +139,7 @@ def _parts(result: Run) -> dict[str, list[str]]:
     found = _loads(result) | (_arrays(design, details) if design["module"] else {})
     if old := details.get("existing_array"):
         units = (f"{old[count]} × {old[count[:-1]]}" for count in ("modules", "controllers"))
-        found["existing"] = [f"In place, {number(old['pv_kwp'])} kWp", *units]
+        found["existing"] = [f"Existing, {number(old['pv_kwp'])} kWp", *units]
     if ac := details.get("ac_array"):
         modules = f"{design['ac_modules']} × {design['ac_module']}"
         strings = stringing(ac["strings"], design["ac_modules_in_series"] or 0)

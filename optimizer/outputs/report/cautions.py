@@ -71,8 +71,8 @@ def in_brief(warnings: Sequence[str]) -> Iterator[str]:
     yield from (with_labels(text) for text in warnings if not _ASSUMED.fullmatch(text))
     if products:
         yield (
-            f"Your price lists leave out some figures of {listed(products)}, so usual ones were assumed. "
-            "Check them against the datasheets: the report lists them under Assumptions."
+            f"Your price lists leave out some figures of {listed(products)}, so typical values were "
+            "assumed. Check them against the datasheets: the report lists them under Assumptions."
         )
 
 

@@ -68,8 +68,8 @@ def cash_chart(result: Run) -> Chart:
     scale, (left, right) = Scale(running, present), plot.slots(len(rows), 0.7)
     ahead, behind = scale.y(present.clip(min=0)), scale.y(present.clip(max=0))
     marks = [
-        Mark("first", plot.boxes(left, right, ahead, scale.y(0)), "Ahead, discounted"),
-        Mark("upkeep", plot.boxes(left, right, behind, scale.y(0)), "Behind, discounted"),
+        Mark("first", plot.boxes(left, right, ahead, scale.y(0)), "Net gain, discounted"),
+        Mark("upkeep", plot.boxes(left, right, behind, scale.y(0)), "Net cost, discounted"),
         Mark("load line", plot.line((left + right) / 2, scale.y(running)), "Not discounted"),
     ]
     every = next(step for step in (1, 2, 5, 10) if len(rows) <= 13 * step)

@@ -34,16 +34,16 @@ def findings(result: ComparisonRun) -> Iterator[tuple[str, str]]:
         yield "Against sizing by hand", f"{headline_text(result)} {tally}".strip()
     for row in rows:
         if row["role"] == "reference":
-            yield "Against a generator alone", _against(best, "It", row)
+            yield "Against a generator alone", _against(best, "A generator alone", row)
         elif row["role"] == "user":
-            yield f"Against “{row['name']}”", _against(best, "It", row)
+            yield f"Against “{row['name']}”", _against(best, "That design", row)
     if optimum["design"]:
         yield "How close to the best", proof_sentence(result)
 
 
 def _against(best: Run, subject: str, row: ComparedDesign) -> str:
     text = f"{subject} costs {sum_of(_cost(row), best)} over its life{after_subsidy(row['economics'])}"
-    text += "." if row["ok"] else f" and fails the requirements ({failed(row['failures'])})."
+    text += "." if row["ok"] else f" and fails {failed(row['failures'])}."
     if row["saving"] is None:
         return text
     apart = row["role"] == "reference" and best["economics"]["subsidy"] and "saving_by_part" in row
@@ -63,7 +63,7 @@ def unmet_chart(result: ComparisonRun) -> Chart:
     dots = {
         "first": ("The optimum", spots(priced(result)[:1] if result["designs"][0]["design"] else [])),
         "sun": ("Given designs that pass", spots([row for row in given if row["ok"]])),
-        "failing": ("That fail", spots([row for row in given if not row["ok"]])),
+        "failing": ("Given designs that fail", spots([row for row in given if not row["ok"]])),
     }
     across, up = (
         plot.Scale(curve[axis], *(each[axis] for _, each in dots.values()), tight=axis == 0)

@@ -77,7 +77,7 @@ def load_understood(inputs: Inputs, notes: Sequence[str], warnings: Sequence[str
     peaks = f"a peak of {number(inputs['peak_kw'])} kW and a surge of {number(inputs['surge_kw'])} kW"
     sentence = f"From {inputs['load_format']}: {number(inputs['load_kwh'] / 365)} kWh a day, with {peaks}."
     if essential := inputs.get("essential"):
-        sentence += f" Of that, {essential_words(essential)}, is essential."
+        sentence += f" The essential part is {essential_words(essential)}."
     return _understood(sentence, pictures, notes, warnings)
 
 

@@ -21,7 +21,7 @@ HOURLY_FILE = "hourly.csv"
 COLUMNS = ("load_kw", "pv_kw", "generator_kw", "unmet_kw", "state_of_charge")
 SOURCE_COLUMNS = tuple(f"{each.flow}_kw" for each in SOURCES)
 SOURCE_COLUMNS += ("shed_kw", "nonessential_kw")  # these are 0 where a run does not have them
-AGAIN = "Run the command that made it again."
+AGAIN = "Repeat the command that made this run."
 _WRONG_VALUE = (ArithmeticError, AttributeError, IndexError, TypeError, UndefinedError, ValueError)
 Hours = dict[str, Floats]  # a row for each weather year
 
@@ -50,7 +50,7 @@ def replace_file(path: Path, content: bytes) -> None:
             draft.write_bytes(content)
     except OSError as error:
         remedy = "Close it if it is open, or copy the run to a folder that you can write to."
-        raise InputError(Fault(str(path), f"It cannot be written: {error.strerror}.", remedy)) from None
+        raise InputError(Fault(str(path), f"The file cannot be written: {error.strerror}.", remedy)) from None
 
 
 def read_document(folder: Path) -> dict[str, Any]:

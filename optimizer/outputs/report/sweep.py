@@ -53,7 +53,7 @@ def figures(sweep: Document) -> list[Figure]:
 def findings(sweep: Document) -> Iterator[tuple[str, str]]:
     points = sweep["points"]
     if sweep["fixed"] and len(sweep["designs"]) == 1:
-        yield "The design held", f"{outline(sweep['designs'][0])}."
+        yield "The fixed design", f"{outline(sweep['designs'][0])}."
     elif wins := Counter(point["kind"] for point in points if point["ok"]).most_common():
         text = listed([f"{kind} at {counted(count, 'point')}" for kind, count in wins])
         yield "Kinds of system" if sweep["fixed"] else "Which system wins", f"{text[0].upper()}{text[1:]}."
@@ -85,7 +85,11 @@ def _against_rule(sweep: Document, points: Sequence[Document]) -> str:
     names = dict.fromkeys("trade" if hand.by_trade else sweep["baseline_method"] for _, hand in pairs)
     methods = " or ".join(map(method_words, names)) + ", whichever is cheaper," * (len(names) > 1)
     where = f" at the {counted(len(pairs), 'point')} where it passes" * (len(pairs) < len(points))
-    verdict = f"{where}, repaired if need be" if pairs[0][1].passes else ", but fails a requirement"
+    verdict = (
+        f"{where}, after any changes that it needs to pass"
+        if pairs[0][1].passes
+        else ", but fails a requirement"
+    )
     return f"Sizing by hand with {methods} costs {gap} over its life{verdict}."
 
 
@@ -180,8 +184,8 @@ def tornado(sweep: Document) -> Chart | None:
     scale, (top, bottom) = Scale(low, high, steps=4, tight=True), plot.slots(len(swings), 0.76)
     middle = (top + bottom) / 2
     marks = [
-        Mark("first", plot.boxes(scale.x(0), scale.x(low), top, middle), "At its lowest"),
-        Mark("sun", plot.boxes(scale.x(0), scale.x(high), middle, bottom), "At its highest"),
+        Mark("first", plot.boxes(scale.x(0), scale.x(low), top, middle), "At the lowest value"),
+        Mark("sun", plot.boxes(scale.x(0), scale.x(high), middle, bottom), "At the highest value"),
     ]
     labels = [swing.axis["label"].partition(",")[0] for swing in swings]
     chart = plot.lying("swings", shown.title, f"Change, {sweep['currency']}", marks, labels, scale)

@@ -39,7 +39,7 @@ FUNDING = {
     "grant_needed_per_connection": "Grant needed per connection at the tariff, {}",
     "loan": "Loan, {}",
     "equity": "Equity, {}",
-    "least_dscr": "Least debt service coverage ratio",
+    "least_dscr": "Lowest debt service coverage ratio",
     "equity_irr": "Return on equity (IRR), as a fraction",
 }
 INPUTS = (

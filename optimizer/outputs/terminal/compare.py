@@ -17,13 +17,13 @@ from pvopt.outputs.document.words import (
 )
 from pvopt.outputs.terminal.console import drawn, grid, labelled, notes, plain, show
 
-SERIES = {"rule": "The rule", "rule_built": "The rule, in whole strings", "optimum": "Optimised"}
+SERIES = {"rule": "Sizing rule", "rule_built": "Sizing rule, in whole strings", "optimum": "Optimised"}
 
 
 def show_comparison(result: ComparisonRun, worksheets: bool = False) -> None:
     optimum = result["designs"][0]
     sheets = [row for row in result["designs"] if worksheets and row["worksheet"]]
-    heading = plain(f"{result['name']}: the optimum beside other designs", "bold")
+    heading = plain(f"{result['name']}: the optimum compared with other designs", "bold")
     tables = (comparison.sizes, comparison.costs, comparison.repaired, comparison.sources, comparison.matched)
     show(
         heading + "\n" + plain(proof_sentence(result)) if optimum["design"] else heading,
@@ -48,12 +48,13 @@ def _curve(result: ComparisonRun) -> Table | None:
 
 def _notes(result: ComparisonRun, worksheets: bool) -> Iterator[str]:
     if not all(row["ok"] for row in comparison.priced(result)):
-        yield "A design that fails a requirement does not do the optimum's job, whatever it costs."
+        yield "A design that fails a requirement is not a fair match for the optimum, whatever it costs."
     for row in result["designs"]:
         if row["ok"] and row["saving"] and round(row["saving"]) < 0:
             yield (
-                f"{row['name']} passes and costs {money(-row['saving'])} {result['currency']} less. It lies "
-                "within the gap, or outside the pins, products and tilts searched, or the aim is the NPV."
+                f"{row['name']} passes and costs {money(-row['saving'])} {result['currency']} less than the "
+                "optimum. That can happen when the difference is within the proof's gap, when the design is "
+                "outside the pins, products and tilts searched, or when the objective is the NPV."
             )
     sheets = [row["notes"] for row in result["designs"] if row["worksheet"]]
     if sheets and not worksheets:

@@ -12,9 +12,9 @@ ORIGINS = {"given": "the case's [design]", "optimal": "the optimum"}
 
 def show_curves(curves: Curves, status: str) -> None:
     lines = [
-        ("Design", ORIGINS.get(status, "the best found before the search was stopped")),
+        ("Design", ORIGINS.get(status, "the best design found before the search was stopped")),
         ("Array", curves.description),
-        ("Window", _window(curves.window)),
+        ("Input range", _window(curves.window)),
     ]
     largest_w = max(curve.pmp_w for curve in curves.distinct)
     show(
@@ -36,7 +36,7 @@ def _power(watts: float, largest_w: float) -> str:
 
 
 def _curves(curves: Curves, largest_w: float) -> Table:
-    header = ["W/m²", "Cells, °C", "Voc, V", "Isc, A", "Vmp, V", "Imp, A", "Maximum"]
+    header = ["W/m²", "Cells, °C", "Voc, V", "Isc, A", "Vmp, V", "Imp, A", "Max. power"]
 
     def row(c: Curve) -> list[str]:
         figures = (
@@ -71,5 +71,8 @@ def _tracker(tracking: Tracking, largest_w: float) -> Table:
         for step in tracking.steps
     ]
     return grid(
-        title, ["W/m²", "Maximum", "Settled", "At, V", "Duty", "Within 1 %", "Efficiency"], rows, left=0
+        title,
+        ["W/m²", "Maximum", "Settled", "Voltage, V", "Duty cycle", "Time to 1 %", "Efficiency"],
+        rows,
+        left=0,
     )

@@ -45,7 +45,7 @@ def _lines(inputs: Document, currency: str) -> Iterator[tuple[str, str]]:
     if hours := inputs["grid_hours_per_day"]:
         yield "Grid", f"on for {number(hours)} hours a day"
     if speed := inputs["mean_wind_m_s"]:
-        yield "Wind", f"{number(speed)} m/s in the mean"
+        yield "Wind", f"{number(speed)} m/s on average"
     products = ", ".join(f"{count} {lower(part_label(kind))}" for kind, count in inputs["products"].items())
     yield "Catalogue", f"{products}, in {currency}"
 

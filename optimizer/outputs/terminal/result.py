@@ -43,7 +43,9 @@ def show_result(result: Run, verbose: bool = False, proving: bool = False) -> No
     title = plain(f"{result['name']}: {result['details']['kind']}", "bold")
     bill = tables.bill(result["bill"], result["economics"]["initial_cost"], result["currency"])
     unproven = proving and result["status"] == "best_found"
-    heading = title + "\n" + _verdict(result) + " The exhaustive search follows." * unproven
+    heading = (
+        title + "\n" + _verdict(result) + " The exhaustive search now tries to prove it optimal." * unproven
+    )
     body = [*(_in_full if verbose else _in_brief)(result)]
     body += [labelled(proof_lines(result))] * (verbose and not unproven)
     show(heading, labelled(design_lines(result)), drawn(bill, tags=False), *body, notes(result["warnings"]))
@@ -70,7 +72,7 @@ def _in_brief(result: Run) -> Iterator[Table | None]:
     binding = {check["name"] for row in drivers for check in row["stopped_by"][:1]}
     failing = [check for check in result["checks"] if not check["ok"]]
     checks = failing or [check for check in result["checks"] if check["name"] in binding]
-    title = "Requirements that fail" if failing else "Requirements that bar a cheaper design"
+    title = "Requirements that fail" if failing else "Requirements that rule out a cheaper design"
     yield drawn(tables.checks(result, checks, title), tags=bool(failing))
 
 
@@ -96,29 +98,30 @@ def _shortfall(year: Year) -> str:
         return "no unmet load"
     energy = f"{number(year['unmet_kwh'])} kWh ({percent(year['unmet_kwh'] / year['load_kwh'])})"
     hours, longest = counted(year["unmet_hours"], "hour"), counted(year["longest_outage_hours"], "hour")
-    return f"{energy} unmet in {hours}, the longest outage {longest}"
+    return f"{energy} unmet over {hours}; the longest outage lasts {longest}"
 
 
 def _service_lines(result: Run) -> Iterator[tuple[str, str]]:
     energy = result["energy"]
     lasting = {
-        part: f"lasting {number(years)} years" for part, years in result["details"]["life_years"].items()
+        part: f"expected life {number(years)} years"
+        for part, years in result["details"]["life_years"].items()
     }
     yield from (*growth_lines(result), *grid_lines(result))
     yield "Renewable", percent(energy["renewable_fraction"])
     if "batteries" in lasting and "worst_year" in energy:
-        yield "Battery", f"{number(energy['battery_cycles'])} cycles a year, {lasting['batteries']}"
+        yield "Battery", f"{number(energy['battery_cycles'])} cycles a year; {lasting['batteries']}"
     if "generator" in lasting and "worst_year" in energy:
-        yield "Generator", f"{starts_sentence(energy)}, {lasting['generator']}"
+        yield "Generator", f"{starts_sentence(energy)}; {lasting['generator']}"
     if worst := energy.get("worst_year"):
         which = f"project year {worst['project_year']}, {worst['weather_year']} weather"
         yield "First year", _shortfall(energy)
         yield "Worst year", f"{_shortfall(worst)}; {fuel(worst['fuel_l'], result)} of fuel ({which})"
     if replay := result.get("replay"):
         hourly, cost = replay["energy"], f"{money(replay['lifecycle_cost'])} {result['currency']}"
-        yield "Hourly replay", f"{_shortfall(hourly)}; {fuel(hourly['fuel_l'], result)} of fuel"
-        yield "Its worst year", _shortfall(hourly["worst_year"])
-        yield "Its lifecycle cost", cost
+        yield "Hourly: first year", f"{_shortfall(hourly)}; {fuel(hourly['fuel_l'], result)} of fuel"
+        yield "Hourly: worst year", _shortfall(hourly["worst_year"])
+        yield "Hourly: lifecycle cost", cost
 
 
 def _money_lines(result: Run) -> Iterator[tuple[str, str]]:
@@ -134,7 +137,7 @@ def _money_lines(result: Run) -> Iterator[tuple[str, str]]:
     if figures["npv"] is not None:
         basis = "the tariff" if has_tariff(result) else f"the cost of {supply_words(figures)}"
         npv = both(lambda each: sum_of(each["npv"] or 0, result))
-        yield "NPV", f"{npv}, at {number(figures['value_per_kwh'])} a kWh, {basis}"
+        yield "NPV", f"{npv}, valuing each kWh at {number(figures['value_per_kwh'])}, {basis}"
     if figures["npv"] is not None and not why_no_returns(result):
         index = f"profitability index {number(figures['profitability_index'])}{subsidised}"
         yield "Return", f"IRR {both(lambda each: rate_words(each['irr']))}, {index}"

@@ -15,7 +15,7 @@ from pvopt.outputs.document.words import Document, counted, money, number
 from pvopt.outputs.terminal.console import console, drawn, grid, labelled, notes, plain, show
 
 MAX_ROWS, MAX_SITES, MAX_REASONS = 25, 40, 10
-UNPROVEN_MARK = "?", "the best found, and not proven optimal"
+UNPROVEN_MARK = "?", "the best design found, not proven optimal"
 
 
 def show_sweep(sweep: Document) -> None:
@@ -33,7 +33,7 @@ def show_batch(batch: Document) -> None:
     heading = plain(batch["name"], "bold") + "\n" + plain(f"Sites: {status_counts(sites)}.")
     built = [site for site in sites if site["design"]]
     title = f"Sites, {currency}" + f" (the first {MAX_SITES}; sites.csv has all)" * (len(built) > MAX_SITES)
-    header = ("Site", "System", "kWh/day", "kWp", "kWh", "Gen. kW", "Initial", "Lifecycle", "A kWh")
+    header = ("Site", "System", "kWh/day", "kWp", "kWh", "Gen. kW", "Initial", "Lifecycle", "Per kWh")
     title += ". Lifecycle costs are after any subsidy" * views.is_subsidised(batch)
     rows = [_site_row(site, site["name"], site["kind"]) for site in built[:MAX_SITES]]
     rows.append(_site_row(totals, f"All {len(built):,}", ""))
@@ -100,7 +100,7 @@ def _plane(sweep: Document, down: Document, across: Document) -> Iterator[object
     named = sweep_tables.designs(sweep, letters).rows
     used = {cell.rpartition(" ")[2] for row in table.rows for cell in row[1:] if isinstance(cell, str)}
     legend = [
-        (str(mark), f"{system.text}; {cost} now")
+        (str(mark), f"{system.text}; initial cost {cost}")
         for mark, system, cost in named
         if mark in used and isinstance(system, Cell)
     ]

@@ -224,9 +224,15 @@ def _cautions(case: Case, rows: list[SiteRow], sites: list[Row], model: Model) -
         for row in rows
     )
     if moved:
-        yield f"{moved:,} of the sites have a latitude but no sun of their own, and take the case's weather."
+        yield (
+            f"{moved:,} of the sites have a latitude but no weather of their own, so they use the case's "
+            "weather."
+        )
     if model == "monthly":
-        yield "The monthly balance cannot see a cloudy week. Solve with the hourly model before you order."
+        yield (
+            "The monthly balance uses monthly totals, which hide a cloudy week. Solve with the hourly model "
+            "before you order."
+        )
     counts = Counter(itertools.chain.from_iterable(site["warnings"] for site in sites))
     for text, count in counts.most_common(8):
         yield f"At {count:,} of the sites: {text}"

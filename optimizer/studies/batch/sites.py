@@ -51,7 +51,9 @@ def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
     naming = next((column for name in NAMES if (column := table.find(name)) is not None), None)
     columns = _columns(table, naming)
     if not 0 < len(table) <= MAX_SITES:
-        raise InputError(Fault(table.name, f"It has {len(table):,} sites.", f"Give from 1 to {MAX_SITES:,}."))
+        raise InputError(
+            Fault(table.name, f"The table has {len(table):,} sites.", f"Give from 1 to {MAX_SITES:,}.")
+        )
     names = table.columns[naming] if naming is not None else [""] * len(table)
     sites = [
         SiteRow(" ".join(normalize("NFC", original_cell(name)).split()) or f"Row {row}", row)
@@ -70,7 +72,9 @@ def read_sites(path: Path, currency: str) -> tuple[list[SiteRow], list[str]]:
     for site in sites:
         _join_lists(site, [key for key in columns.values() if not key.startswith(INFO)])
     unread = [table.label(c) for c, key in columns.items() if key.startswith(INFO) and table.label(c) != key]
-    notes = [f"These columns name no key, and are only carried along: {', '.join(unread)}."] * bool(unread)
+    notes = [
+        f"These columns name no key of the case, so they are only copied to the results: {', '.join(unread)}."
+    ] * bool(unread)
     return sites, [*table.notes, *notes]
 
 
@@ -108,14 +112,20 @@ def _columns(table: Table, naming: int | None) -> dict[int, str]:
             key = f"{INFO}{table.label(column)}" if _is_remark(table, column) else _key(header)
         except ValueError as error:
             remedy = str(error) or "Name a key of the case, such as load.daily_kwh."
-            remedy += f' To carry it along unread, start its name with "{INFO}".'
-            faults.append(Fault(table.where(None, column), "This names no one key of the case.", remedy))
+            remedy += f' To copy the column to the results without using it, start its name with "{INFO}".'
+            faults.append(
+                Fault(table.where(None, column), "This is not the name of a single key of the case.", remedy)
+            )
             continue
         if key in found.values():
             faults.append(Fault(table.where(None, column), f"Another column gives {key} too.", "Keep one."))
         elif key in SHARED:
             faults.append(
-                Fault(table.where(None, column), "All sites must share this.", "Set it in the case.")
+                Fault(
+                    table.where(None, column),
+                    "This key must be the same for all sites.",
+                    "Set it in the case.",
+                )
             )
         elif keys.types_of(f"{key}.1") == {float}:  # a list's figures carry no units of their own
             wrong = _in_unit(0, _stated_unit(header, key), key, "", False)
@@ -199,7 +209,7 @@ def _in_unit(value: float, unit: str, key: str, currency: str, whole: bool) -> f
         fits = unit in ("", "pcs") or set(unit.split("/")) <= set(named)
     if not fits:
         is_money = is_currency(first) and MONEY.search(last)
-        wanted = f"Give it in {currency}." if is_money else "Give it in the key's own."
+        wanted = f"Give it in {currency}." if is_money else "Give the value in the key's own unit."
         return Fault("", f"{quoted(unit)} is not the unit of {key}.", wanted)
     return int(value) if whole and value.is_integer() else value
 

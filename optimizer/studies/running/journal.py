@@ -134,7 +134,9 @@ class Journal:
             yield
         except OSError as error:
             problem = f"Results cannot be saved here: {error.strerror or error}."
-            raise InputError(Fault(str(self.folder), problem, "Mend that, then use --resume.")) from None
+            raise InputError(
+                Fault(str(self.folder), problem, "Fix that, then repeat the command with --resume.")
+            ) from None
 
 
 def _read_run(file: Path) -> Fingerprint:
@@ -147,7 +149,11 @@ def _read_run(file: Path) -> Fingerprint:
 
 def _changed(folder: Path, then: Fingerprint, now: Fingerprint) -> Fault:
     if then.get("command") != now["command"]:
-        return Fault(str(folder), f"This is no run of pvopt {now['command']}.", "Name another with --out.")
+        return Fault(
+            str(folder),
+            f"This folder does not hold a run of pvopt {now['command']}.",
+            "Name another folder with --out.",
+        )
     changed = ", ".join(name for name in now if then.get(name) != now[name])
     problem = f"This run cannot be resumed, because its inputs have changed: {changed}."
     return Fault(str(folder), problem, "Restore them, or start afresh without --resume.")

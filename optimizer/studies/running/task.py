@@ -76,7 +76,7 @@ def perform(setup: Setup, task: Task) -> Outcome:
     except Exception as error:
         if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):  # as compiled code reports it
             raise KeyboardInterrupt from None
-        return mishap(f"pvopt failed here, through no fault in the input: {error!r}.")
+        return mishap(f"pvopt had an internal error, which is not a fault in your input: {error!r}.")
 
 
 def mishap(why: str) -> Outcome:
@@ -87,7 +87,10 @@ def mishap(why: str) -> Outcome:
 def perform_sent(sender_version: str, setup: bytes, task: bytes) -> Outcome:
     """What a worker process runs."""
     if sender_version != own_version():
-        return mishap(f"The worker has pvopt {own_version()}, not {sender_version}. Install the same on all.")
+        return mishap(
+            f"The worker has pvopt {own_version()}, not {sender_version}. Install the same version on every "
+            "machine."
+        )
     return perform(_unpacked(setup), pickle.loads(task))
 
 

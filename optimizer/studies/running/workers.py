@@ -26,7 +26,7 @@ ONE_THREAD = dict.fromkeys(
 )
 # loky takes a worker that has grown by 300 MB for one that leaks, but a large solve leaves it so.
 WORKER_ENV = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
-DIED = "The process that worked on this died each time, perhaps for lack of memory."
+DIED = "The worker process crashed on every attempt, perhaps for lack of memory."
 
 
 class Workers:
@@ -136,7 +136,9 @@ class Cluster(_Elsewhere):
             return super().finished()
         except (OSError, CancelledError):
             remedy = "Repeat the command with --resume, with a scheduler or without."
-            raise InputError(Fault(self.address, "The scheduler was lost.", remedy)) from None
+            raise InputError(
+                Fault(self.address, "The connection to the scheduler was lost.", remedy)
+            ) from None
 
     def submit(self, *call: Any) -> Future[Outcome]:
         return self.executor.submit(*call)
@@ -182,7 +184,9 @@ def worker_faults(count: int | None, scheduler: str | None) -> Iterator[Fault]:
     if scheduler is not None and not scheduler.strip():
         yield Fault("scheduler", "The address is empty.", "Give one such as tcp://HOST:8786.")
     if count is not None and scheduler:
-        yield Fault("workers", "On a cluster, the scheduler decides this.", "Leave it out.")
+        yield Fault(
+            "workers", "On a cluster, the scheduler decides the number of workers.", "Leave out --workers."
+        )
 
 
 @contextmanager

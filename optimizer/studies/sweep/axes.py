@@ -67,13 +67,15 @@ def read_axes(
         try:
             axis = _axis(case, name, values, fuel_key)
             if axis.key in axes:
-                raise InputError(Fault(name, "It is varied twice.", "Give all its values at once."))
+                raise InputError(Fault(name, "This key is varied twice.", "Give all its values at once."))
             axes[axis.key] = axis
         except InputError as error:
             faults += error.faults
     counts = [len(axis.values) for axis in axes.values()]
     if (points := sum(counts) if one_at_a_time else math.prod(counts)) > MAX_POINTS:
-        problem = f"It has {' × '.join(map(str, counts))} = {points:,} points; the limit is {MAX_POINTS:,}."
+        problem = (
+            f"The sweep has {' × '.join(map(str, counts))} = {points:,} points; the limit is {MAX_POINTS:,}."
+        )
         raise InputError(*faults, Fault("the grid", problem, "Take fewer values, or use --one-at-a-time."))
     for axis in axes.values():
         others = {} if one_at_a_time else {other.key: other.anchor for other in axes.values()}
@@ -88,10 +90,12 @@ def _axis(case: Case, name: str, given: Values, fuel_key: str) -> Axis:
         key = keys.full_key(name)
     except ValueError as error:
         remedy = str(error) or "Name a number in the case, such as economics.discount_rate."
-        raise InputError(Fault(name, "This names no one key.", remedy)) from None
+        raise InputError(Fault(name, "This is not the name of a single key.", remedy)) from None
     kinds = keys.types_of(key)
     if not kinds & {int, float}:
-        raise InputError(Fault(key, "It is not a number, so it cannot be varied.", "Change it with --set."))
+        raise InputError(
+            Fault(key, "This key does not hold a number, so it cannot be varied.", "Change it with --set.")
+        )
     own, whole = (
         keys.value_of(case, f"economics.{fuel_key}" if key == FUEL_PRICE else key),
         float not in kinds,
@@ -129,12 +133,12 @@ def _listed(given: Any) -> list[float]:
         if len(values) > MAX_VALUES:
             raise _too_many()
     if not values:
-        raise ValueError("It has no values.", FORMS)
+        raise ValueError("No values are given.", FORMS)
     return values
 
 
 def _too_many() -> ValueError:
-    return ValueError(f"It has more values than the limit of {MAX_VALUES:,}.", "Take fewer.")
+    return ValueError(f"There are more values than the limit of {MAX_VALUES:,}.", "Give fewer values.")
 
 
 def _parsed(text: str, own: float | None, whole: bool) -> list[float]:
@@ -175,7 +179,10 @@ def _number(text: str, own: float | None) -> float:
         remedy = f"Write {value / 100:g} for the share, or +{text} for a rise from the case's value."
         raise ValueError(f"{quoted(text)} can be read in two ways.", remedy)
     if not own:
-        raise ValueError(f"The case has no value here for {text} to change.", "Give the values themselves.")
+        raise ValueError(
+            f"{text} is a change from the case's value, but this key is unset or 0 in the case.",
+            "Give the values themselves.",
+        )
     return own * (1 + value / 100)
 
 

@@ -113,7 +113,7 @@ def _last_win(lead: Callable[[float], float], easy: float, hard: float) -> float
 
 
 def _row(name: str, value: float | None, sentence: str, proven: bool) -> Row:
-    doubt = "" if proven else " This is not proven: a search was quick, or was cut short."
+    doubt = "" if proven else " This is not proven, because a search was cut short or ran with --quick."
     return {"name": name, "value": value, "proven": proven, "sentence": sentence + doubt}
 
 
@@ -132,7 +132,10 @@ class FuelPrice(Task):
         if on_propane := swept_fuel(case, [FUEL_PRICE]) == "propane_price":
             case = _with_propane_as_its_fuel(case)
         if generator_alone(case) is None:
-            why = "No generator in the catalogue can carry the load alone, so PV has none to beat."
+            why = (
+                "No generator in the catalogue can carry the load alone, so there is no break-even fuel "
+                "price."
+            )
             return _row("fuel_price", None, why, True)
         if subsidised := case.economics.subsidy_fraction or case.timeline.network.grant:
             case = unsubsidised(case)
@@ -141,20 +144,25 @@ class FuelPrice(Task):
         highest = FUEL_REACH * (case.economics.fuel_price or 1)
         found, unit = race.crossing(highest), f"{case.settings.currency} a litre"
         if found is None:
-            sentence = f"No feasible design with PV beats generator-only, even at {number(highest)} {unit}."
+            sentence = (
+                f"No feasible design with PV beats a generator alone, even with fuel at {number(highest)} "
+                f"{unit}."
+            )
         else:
             when = (
                 f"when {fuel} costs more than {number(found)} {unit}"
                 if found
                 else f"even when {fuel} is free"
             )
-            sentence = f"PV beats generator-only {when}."
-        sentence += " That leaves the subsidy out." * bool(subsidised)
+            sentence = f"PV beats a generator alone {when}."
+        sentence += " The subsidy is not counted." * bool(subsidised)
         if case.economics.propane_price is not None:
-            sentence += " That is the price of diesel and petrol; propane keeps its own."
+            sentence += " That is the price of diesel and petrol; the price of propane does not change."
         gap = race.gaps.get(highest if found is None else found) if found != 0 else 0.0
         if gap and not race.search.proven:
-            sentence += f" At that price, some design with PV might yet cost up to {percent(gap)} less."
+            sentence += (
+                f" At that price, a design with PV that was not found might cost up to {percent(gap)} less."
+            )
         return race.search.row("fuel_price", found, sentence, gap=gap)
 
 
@@ -243,9 +251,14 @@ class TrackerPrice(Task):
         found = search.crossing(lambda price: (search.best(priced(price))[0], self.rival), learn, 0, highest)
         currency = case.settings.currency
         if found is None:
-            verdict = "does not pay even when it is free" if search.designs else "makes no feasible design"
+            verdict = (
+                "is not worth using even when it is free" if search.designs else "gives no feasible design"
+            )
         else:
-            verdict = f"pays {'even at' if found == highest else 'at up to'} {money(found)} {currency} a unit"
+            verdict = (
+                f"is worth buying {'even at' if found == highest else 'at up to'} {money(found)} {currency} "
+                "a unit"
+            )
         sentence = f'"{self.tracker}" {verdict}; it costs {money(own)} {currency}.'
         return search.row("tracker_price", found, sentence, tracker=self.tracker)
 
@@ -268,7 +281,8 @@ class DiscountRate(Task):
             sentence = f"{side.capitalize()} a discount rate of {percent(rate)}, {other} beats {kind}."
         else:
             sentence = (
-                f"The choice stays {kind} at each discount rate tried from {percent(own)} to {percent(rate)}."
+                f"The best kind of system stays {kind} at each discount rate tried from {percent(own)} to "
+                f"{percent(rate)}."
             )
         return search.row("discount_rate", rate if other else None, sentence, side=side, kind=other)
 
@@ -311,9 +325,11 @@ def least_budget(currency: str, prices: tuple[float, ...]) -> Job[list[Row]]:
     """With the sweep's own `prices`, this is the very task that its points need, and it runs once."""
     (found,) = yield [LeastOutlay(Variant(), prices)]
     if not found.get("design"):
-        sentence = f"No least budget was found. {found.get('error') or found['reason']}"
+        sentence = f"No minimum budget was found. {found.get('error') or found['reason']}"
         return [_row("least_budget", None, sentence, found.get("proven", True)) | _unproven(found)]
-    sentence = f"The least budget that buys a feasible design is {math.ceil(found['outlay']):,} {currency}."
+    sentence = (
+        f"The smallest budget that buys a feasible design is {math.ceil(found['outlay']):,} {currency}."
+    )
     return [_row("least_budget", found["outlay"], sentence, found["proven"])]
 
 
@@ -328,7 +344,7 @@ def discount_rates(own: float) -> Job[list[Row]]:
 
 def tracker_prices(names: Sequence[str]) -> Job[list[Row]]:
     if not names:
-        return [_row("tracker_price", None, "No tracker is on offer.", True)]
+        return [_row("tracker_price", None, "No tracker is among the mounts considered.", True)]
     (rival,) = yield [NoTracker(Variant())]
     if "error" in rival:
         return list(_rows("tracker_price", [rival]))

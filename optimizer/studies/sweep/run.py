@@ -93,12 +93,16 @@ def _idle_axes(case: Case, axes: list[Axis], fixed: bool) -> Iterator[Fault]:
             remedy = (
                 f"Give the case a [design] and vary design.{axis.key.partition('.')[2]}, or drop --fixed."
             )
-            yield Fault(axis.key, "A fixed design takes no notice of pins.", remedy)
+            yield Fault(axis.key, "Pins have no effect with --fixed.", remedy)
         elif table == "design" and not (fixed and case.settings.design):
-            remedy = f"Add both, or vary pin.{axis.key.partition('.')[2]} to optimise the rest."
-            yield Fault(axis.key, "This counts only with --fixed, in a case that has a [design].", remedy)
+            remedy = (
+                f"Add --fixed and a [design], or vary pin.{axis.key.partition('.')[2]} to optimise the rest."
+            )
+            yield Fault(
+                axis.key, "This key has an effect only with --fixed, in a case that has a [design].", remedy
+            )
         elif table in ("designs", "format"):
-            yield Fault(axis.key, "This has no bearing on a sweep.", "Vary another key.")
+            yield Fault(axis.key, "This key has no effect on a sweep.", "Vary another key.")
 
 
 def _files(case: Case, axes: list[Axis]) -> dict[str, Variant]:
@@ -231,19 +235,24 @@ class _Sweep:
         swept, propane = {axis.key for axis in self.axes}, case.economics.propane_price
         if FUEL_PRICE in swept and propane is not None and "economics.propane_price" not in swept:
             yield (
-                "The fuel price here is that of propane, since no other fuel is on offer."
+                "The fuel price here is that of propane, because only propane generators are considered."
                 if self.setup.fuel_key == "propane_price"
-                else f"The fuel price does not move propane, which stays at {propane:.3g} "
-                f"{case.settings.currency} a litre. To move it, vary economics.propane_price."
+                else (
+                    f"The swept fuel price does not apply to propane, which stays at {propane:.3g} "
+                    f"{case.settings.currency} a litre. To sweep that price, vary economics.propane_price."
+                )
             )
         if case.weather.estimated:
             yield from case.weather.warnings
         elif case.weather.synthetic:
             yield "The hourly weather is synthetic, made from mean values."
         if self.setup.model == "monthly":
-            yield "The monthly balance cannot see a cloudy week. Check your choice with the hourly model."
+            yield (
+                "The monthly balance uses monthly totals, which hide a cloudy week. Check your choice with "
+                "the hourly model."
+            )
         if held.get("proven") is False:
-            yield "The design held is the best found, and not proven optimal."
+            yield "The fixed design is the best that was found, and is not proven optimal."
 
 
 def _moves_price(case: Case, swept: set[str], tracker: str) -> bool:

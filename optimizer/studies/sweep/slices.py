@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pvopt.models.check import Check
-from pvopt.outputs.document.words import check_label
+from pvopt.outputs.document.words import failed
 from pvopt.solver.answer import STOPPED
 from pvopt.solver.diagnosis import over_budget
 from pvopt.studies.points import BLANK, SIZES, Row, picked
@@ -97,13 +97,13 @@ class SliceJob:
             return found
         money, summary = column["money"][design], self._summaries[design]
         over = [] if _affordable(money["initial_cost"], budget) else ["budget"]
-        failures = ", ".join(check_label(name) for name in over + summary["failures"])
+        failures = failed(over + summary["failures"])
         found |= money | summary["energy"] | {key: summary["design"][key] for key in SIZES}
         if found["baseline_cost"] is not None:
             found["saving"] = found["baseline_cost"] - money["lifecycle_cost"]
         for name in (name for name in ("repaired", "trade") if f"{name}_cost" in found):
             found[f"{name}_saving"] = found[f"{name}_cost"] - money["lifecycle_cost"]
-        reason = f"The design fails on: {failures}." if failures else None
+        reason = f"The design fails {failures}." if failures else None
         return found | picked(summary, ("kind", "design")) | {"ok": not failures, "reason": reason}
 
 

@@ -111,7 +111,7 @@ def test_the_rate_of_vat_is_exact_and_a_fixed_cost_has_its_own_line(tmp_path):
 def test_a_monthly_design_is_quoted_as_it_runs_hour_by_hour(tmp_path):
     result = command(folder := copied("monthly", tmp_path), "quote.client=A")
     served_kwh = document("monthly")["replay"]["energy"]["served_kwh"]
-    assert "fails on unmet energy" in result.output
+    assert "fails the “unmet energy”" in result.output
     assert f"your {served_kwh:,.0f} kWh a year" in pdf_text(folder / "quote.pdf")
 
 
@@ -157,7 +157,7 @@ def test_the_cases_own_table_and_logo_are_kept_with_the_run(tmp_path):
         ("van", "quote.logo=bill.csv", "no picture"),
         ("van", "quote.logo=torn.svg", "cannot be read"),
         ("van", "economics.years=3", "only keys of [quote]"),
-        ("compare", "quote.client=A", "no one design"),
+        ("compare", "quote.client=A", "no single design"),
         ("infeasible", "quote.client=A", "no design"),
     ],
 )

@@ -140,13 +140,17 @@ def test_a_report_that_cannot_be_written_leaves_nothing_behind(tmp_path):
             ],
             "fails 1",
         ),
-        ("stopped", ["The best found before the search stopped"], "Optimal"),
+        ("stopped", ["The best design found before the search stopped"], "Optimal"),
         ("failing", ["This design fails 2 requirements", "less, but fails its requirements"], "design saves"),
         ("monthly", ["fails when run hour by hour", "supply falls short"], "design saves"),
         ("generator-only", ["A diesel generator of 2.5 kW", "Generator load"], "Against a generator alone"),
         ("no-pv", ["from the grid", "Without its subsidy", "Payback Never"], "Solar available"),
         ("tracker", ["on trackers", "Cost over 1 year "], "worn battery"),
-        ("npv", ["can do better", "the tariff", "synthetic weather", "raise the NPV"], "lower the lifecycle"),
+        (
+            "npv",
+            ["can be (more than [\\d.]+ % )?better", "the tariff", "synthetic weather", "raise the NPV"],
+            "lower the lifecycle",
+        ),
         (
             "two-years",
             ["weather of 2022, the hardest of 2 years", "The worst week: 1[01] Jun"],
@@ -166,7 +170,7 @@ def test_it_says_what_is_true_of_each_kind_of_result(name, said, unsaid):
     ("more", "failures", "sentence"),
     [
         (1000, [], "over the project's life. This design saves 1,000 USD"),
-        (1000, ["autonomy"], "but fails on autonomy, so it is no measure."),
+        (1000, ["autonomy"], "but fails the “autonomy” check, so it is not a fair comparison."),
         (-1000, [], "This design costs 1,000 USD"),
         (0, [], "This design costs the same."),
         (None, [], "gives no design. It needs sun."),

@@ -142,7 +142,7 @@ def test_a_doubtful_cell_fails_its_site_alone(table, column, cell, message):
         ("name,load.daly_kwh,population\nA,4,300\n", '(?s)Did you mean "load.daily_kwh".*population.*info'),
         ("name,budget,requirements.budget\nA,4,5\n", "Another column"),
         ("name,ghi_kwh_m2_day (MJ/m2/day)\nKibo,9 9 9\n", "not the unit"),
-        ("name,currency\nA,EUR\n", "must share"),
+        ("name,currency\nA,EUR\n", "must be the same for all sites"),
         ("name,district\nA,North\n", "all sites would be alike"),
         ("name,budget\n", "0 sites"),
         ("name,daily_kwh\nA,-1\nB,x\n", "(?s)row 2.*above 0.*row 3"),

@@ -202,7 +202,7 @@ def test_resume_is_refused_where_the_inputs_have_changed(case, tmp_path):
     sites.write_text(text)
     meter.write_text("kW\n" + "0.3\n" * 8760)
     refused("the sites' files")
-    with pytest.raises(pvopt.InputError, match="no run of pvopt sweep"):
+    with pytest.raises(pvopt.InputError, match="does not hold a run of pvopt sweep"):
         pvopt.sweep(case, budget=1, workers=1, out=out, resume=True)
 
 

@@ -157,7 +157,7 @@ def test_fixed_reprices_the_optimum_and_says_where_it_fails(case):
     found = sweep(case, budget=[100, 50000], fuel_price=3, vary=vary, fixed=True)
     assert len(found.designs) == 1 and found.solves == 0
     assert [point["ok"] for point in found.points] == [False, True, False, False] * 2
-    assert found.points[0]["reason"] == "The design fails on: Budget."
+    assert found.points[0]["reason"] == "The design fails the “budget” check."
     for point in found.points:
         priced = pvopt.evaluate(at(case, point, design=design))
         assert point["lifecycle_cost"] == pytest.approx(priced.economics["lifecycle_cost"], rel=1e-12)
@@ -211,7 +211,7 @@ def test_a_fuel_break_even_says_how_far_it_is_proven(break_evens, monkeypatch):
     assert close["proven"] and close["gap"] <= 0.001 + 1e-9
     monkeypatch.setattr("pvopt.studies.sweep.break_evens.FUEL_BOXES", -1)
     rough = FuelPrice(Variant()).run(Setup(case, "hourly", "cost", 0.001, None), case)
-    assert not rough["proven"] and rough["gap"] > 0.001 and "might yet cost up to" in rough["sentence"]
+    assert not rough["proven"] and rough["gap"] > 0.001 and "might cost up to" in rough["sentence"]
     assert rough["value"] >= close["value"] * 0.99
 
 
@@ -251,8 +251,8 @@ def test_values(case, key, text, values):
         ({"budget": "1:2"}, "not FROM:TO:COUNT"),
         ({"budget": "8,000"}, "thousands separator"),
         ({"budget": "1:9:1"}, "count of 2"),
-        ({"budget": "-10%,+10%"}, "no value here"),
-        ({"budget": []}, "no values"),
+        ({"budget": "-10%,+10%"}, "unset or 0 in the case"),
+        ({"budget": []}, "No values are given"),
         ({"budget": "1:2:99999999999999"}, "limit of 1,000"),
         ({"budget": "1:1000:1000", "fuel_price": "1:2:101"}, "101,000 points; the limit is 100,000"),
         ({"fuel_price": "1:2:0.5"}, "not the step"),
@@ -262,10 +262,10 @@ def test_values(case, key, text, values):
         ({"vary": {"discount_rate": "4%,8%"}}, "Write 0.04"),
         ({"vary": {"discount_rate": "4,8"}}, "did you mean 0.04"),
         ({"vary": {"economics.discont_rate": 0.1}}, 'Did you mean "economics.discount_rate"'),
-        ({"vary": {"requirements.generator": 1}}, "not a number"),
+        ({"vary": {"requirements.generator": 1}}, "does not hold a number"),
         ({"vary": {"catalogue.products.Traker.price": 1}}, 'Did you mean "Tracker"'),
         ({"vary": {"pin.modules": "2.5"}}, "not a whole number"),
-        ({"vary": {"pin.modules": 2}, "fixed": True}, "no notice of pins"),
+        ({"vary": {"pin.modules": 2}, "fixed": True}, "Pins have no effect"),
         ({"vary": {"design.modules": 2}}, "only with --fixed"),
         ({"budget": "x", "fuel_price": "y", "gap": 2, "workers": 0}, "(?s)workers.*gap.*budget.*fuel_price"),
     ],
@@ -338,7 +338,7 @@ def test_the_fuel_axis_moves_propane_or_says_that_it_does_not(only_propane):
     found = sweep(site, fuel_price="0.7,1.4", quick=True)
     low, high = found.points
     assert high["fuel_l"] and (high["lifecycle_cost"] > low["lifecycle_cost"]) == only_propane
-    assert ("is that of propane" if only_propane else "does not move propane") in " ".join(found.warnings)
+    assert ("is that of propane" if only_propane else "does not apply to propane") in " ".join(found.warnings)
     assert found.axes[0]["label"].startswith("Propane" if only_propane else "Diesel and petrol")
 
 
