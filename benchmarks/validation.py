@@ -14,32 +14,39 @@ ROOT = Path(__file__).resolve().parents[1]
 INTRODUCTION = """\
 # Validation against five published designs and a metered plant
 
-`python benchmarks/validation.py` writes this page, and `pytest tests/models/baselines/test_papers.py`
-checks every figure in its first tables. No figure depends on the hardware.
-[baselines.md](../reference/baselines.md) describes the methods.
+pvopt is checked here against five published designs, and against the meters of a real mini-grid.
+[Reproduce the papers](../guides/papers.md) shows how to run them, and
+[the hand-sizing methods](../reference/baselines.md) describes each paper's method.
+`python benchmarks/validation.py` writes this page. No figure depends on the hardware.
 
 Each paper has two tables.
 
-1. **Printed against computed.** pvopt's functions are given the paper's own inputs. A figure must match the
-   printed one to its last digit. Where the paper slips, it must match a value worked out apart from pvopt.
-   Where the paper is approximate or leaves an input out, the column "Test" gives the looser limit.
+1. **The paper's figures against pvopt's.** pvopt's functions are given the paper's own inputs, and must match
+   each printed figure to its last digit. Where the paper has made a slip, they must match a value that was
+   worked out separately. Where the paper is approximate or leaves out an input, the column "Test" gives the
+   looser limit. `pytest tests/models/baselines/test_papers.py` checks every row.
 
-2. **Hand designs against the optimum.** This is `pvopt compare` on the paper's example, hour by hour;
-   `paper` is the design as printed. The papers give monthly sun at most, so the weather is a synthetic
-   year, and each example marks the values that it assumes. These rows test the methods, not the sites: with
-   no generator, the optimum is sized by that year's longest dull spell. Fuel and unmet energy are the first
-   year's, and requirements hold in the worst year, with the bank at the end of its life.
-   Kazakhstan's costs are after its subsidy, but the generator alone is set against the optimum without it.
+2. **Hand-sized designs against the optimum.** This is `pvopt compare` on the paper's example. The row `paper`
+   is the design as it was printed. Fuel is that of the first year. Unmet energy is that of the worst year,
+   when the battery is at the end of its life, because that is the year in which the requirements are checked.
+
+The papers give only monthly sun, so the weather is a synthetic year. Each example marks the values that it
+assumes. The second table therefore tests the methods, and says little about the real sites. Without a
+generator, the optimum's size follows from the longest dull spell of that synthetic year. Kazakhstan's costs
+are after its subsidy, except that the generator alone is compared with the optimum before the subsidy.
 """
 EL_ESPINO = """\
 ## El Espino, a metered mini-grid
 
-A village in Bolivia with 60 kWp, 464 kWh of lead-acid used down to 50 % and a 58 kW diesel. The data are by
-S. Balderrama and others (EUPL-1.1); the load is metered, and the PV is their model on measured sun.
-`tests/support/el_espino.py` gives `evaluate` the published figures alone: a round trip of 0.742, the
-datasheet's fuel line, and a set that runs at 53 kW up to 80 % charge. Nothing is fitted. The bank's state
-of health is not published, so both ends are shown. The engine burnt 22 % more than its datasheet says,
-which is why every result has a [stress test](model.md#margin-and-stress-tests) for fuel.
+El Espino is a village in Bolivia. Its plant has 60 kWp of modules, a 58 kW diesel generator, and 464 kWh of
+lead-acid batteries that are used down to 50 %. The data are by S. Balderrama and others (EUPL-1.1). The load
+is metered, and the PV output is their model, run on measured sun.
+
+`tests/support/el_espino.py` evaluates that plant with the published figures alone, and nothing is fitted.
+Those figures are a round-trip efficiency of 0.742, the datasheet's fuel consumption, and a generator that
+runs at 53 kW until the battery is 80 % full. The battery's state of health is not published, so the table
+shows both a new battery and a worn one. The real engine burnt 22 % more than its datasheet says. That is why
+every result has a [stress test](model.md#margin-and-stress-tests) for fuel.
 """
 
 
@@ -57,6 +64,12 @@ def figure_cells(figure: Any) -> tuple[str, ...]:
     return figure.step, figure.printed or "none", f"{figure.computed:,.{figure.decimals}f}", test, figure.why
 
 
+def worst_unmet(row: dict[str, Any]) -> str:
+    """In the year in which the requirement is checked. A shortfall never reads as 0."""
+    share = next(check["value"] for check in row["checks"] if check["name"] == "unmet_energy")
+    return "under 0.01 %" if 0 < share < 1e-4 else f"{100 * share:.2g} %" if share < 0.01 else percent(share)
+
+
 def design_cells(row: dict[str, Any]) -> tuple[str, ...]:
     if row["design"] is None:
         return (row["name"], *[""] * 9, row["reason"])
@@ -69,7 +82,7 @@ def design_cells(row: dict[str, Any]) -> tuple[str, ...]:
         "" if row["role"] == "optimum" else f"{100 * extra:+,.1f} %",
         number(row["economics"]["lcoe"]),
         number(row["energy"]["fuel_l"]),
-        percent(row["energy"]["unmet_fraction"]),
+        worst_unmet(row),
         "; ".join(map(check_label, row["failures"])) or "nothing",
     )
 
@@ -81,8 +94,11 @@ def paper_section(name: str, paper: ModuleType) -> Iterator[str]:
         ("Figure", "Printed", "Computed", "Test", "Reason"), map(figure_cells, paper.figures()), range(1, 4)
     )
     yield f"`pvopt compare runs/{name}`, in {found['currency']}:\n"
-    sizes, costs = ("kWp", "Bank kWh", "Generator kW"), ("Initial", "Lifecycle", "Over the optimum", "A kWh")
-    header = ("Design", *sizes, *costs, "Fuel L", "Unmet", "Fails on")
+    sizes, costs = (
+        ("kWp", "Battery, kWh", "Generator, kW"),
+        ("Initial cost", "Lifecycle cost", "Over the optimum", "Cost per kWh"),
+    )
+    header = ("Design", *sizes, *costs, "Fuel, L", "Unmet, worst year", "Fails on")
     yield table(header, map(design_cells, found["designs"]), range(1, 10))
 
 

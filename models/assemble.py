@@ -90,7 +90,7 @@ def _connected(case: Case, wanted: DesignSettings, design: Design) -> Design:
     """On the grid wherever it can be, unless the design says not."""
     units, offered = design.inverters, bool(reserves(case, wanted))
     if needs_grid(wanted) and not offered:
-        raise DesignError("The design is on the grid, but the case has none that is ever on. Add [grid].")
+        raise DesignError("The design is on the grid, but the case has no grid that is ever on. Add [grid].")
     if not offered or not (needs_grid(wanted) or not design.bank or (units and units.inverter.charger_a)):
         return design
     if units:
@@ -125,9 +125,9 @@ def _has_inverter(case: Case, wanted: DesignSettings) -> bool:
 
 def _refuse_contradictions(case: Case, wanted: DesignSettings) -> None:
     """What the user left out on purpose is not filled in, and what the user named is not dropped."""
-    needs = {"mount": "a design with a module cannot do without."}
+    needs = {"mount": "a design with modules needs a mount."}
     if _needs_inverter(case, wanted):
-        why = "a generator charges the bank through one."
+        why = "the generator needs an inverter or a rectifier to charge the battery."
         why = "the load is AC. If it is not, set load.dc = true." if case.demand.ac.peak_kw else why
         needs |= dict.fromkeys(SERVING["battery"], why)
     for main, keys in SERVING.items():
@@ -184,13 +184,13 @@ def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
     design = Design(wire_for(case, wanted, "ac", wiring.load_run(case)) if ac else None)
     design = replace(design, genset=_genset(case, wanted))
     if (wanted.modules or wanted.strings) and not given(wanted.module):
-        raise DesignError("The design counts modules but names none. Add module.")
+        raise DesignError("The design counts modules but names none. Add the key module.")
     if not bus_v:
         counts = [wanted.batteries, wanted.battery_strings, wanted.existing_modules]
         counts += [kind.is_asked_for(wanted) for kind in BOUGHT_SOURCES]
         if given(wanted.module) or any(counts) or dc or not (design.genset or reserves(case, wanted)):
             raise DesignError(
-                "The design names no battery. Only a generator or the grid, for an AC load, needs none."
+                "The design names no battery. Only an AC load on a generator or the grid can do without one."
             )
         return design
     design = replace(design, bank=(bank := _bank(case, wanted, bus_v)))
@@ -211,7 +211,7 @@ def _on_bus(case: Case, wanted: DesignSettings, bus_v: float) -> Design:
 
 def _genset(case: Case, wanted: DesignSettings) -> Genset | None:
     if wanted.generator is None and (wanted.generators or 0) > 1:  # a result counts 1, and may lose its name
-        raise DesignError("The design counts generators but names none. Add generator.")
+        raise DesignError("The design counts generators but names none. Add the key generator.")
     if not (name := given(wanted.generator)) or wanted.generators == 0:
         return None
     generator, count = named(case.catalogue.generators, name, "generator"), wanted.generators or 1

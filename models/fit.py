@@ -69,14 +69,14 @@ class Fit:
             supply = f"the load on {wiring.supply_name(self.case)}"
             yield (
                 "pin.inverters",
-                f"No design keeps pin.inverters = {count}. For {supply}, it can be {allowed}.",
+                f"No design has pin.inverters = {count}. For {supply}, the number can be {allowed}.",
             )
         batteries, count = self._open(self.case.catalogue.batteries, self.pin.battery), self.pin.batteries
         strings = {(length, unit.max_parallel) for unit in batteries for length in self._lengths(unit)}
         sizes = {length * parallel for length, most in strings for parallel in range(1, most + 1)}
         if count and sizes and count not in sizes:
-            problem = f"No design keeps pin.batteries = {count}. A bank is a limited number of whole strings"
-            yield "pin.batteries", f"{problem}, so it can be {_listed(sizes)}."
+            problem = f"No design has pin.batteries = {count}. A battery bank is made of whole strings"
+            yield "pin.batteries", f"{problem}, so the number can be {_listed(sizes)}."
 
     def _inverter_counts(self, unit: Inverter) -> range:
         return range(
@@ -99,8 +99,9 @@ class Fit:
         if (needed := inverters_needed(case, unit)) > unit.max_parallel:
             side = case.demand.ac
             load = f"a peak of {side.peak_kw:.3g} kW and a surge of {side.surge_kw:.3g} kW"
-            most = f"at most {unit.max_parallel} work together" if unit.max_parallel > 1 else "it works alone"
-            yield f"would take {needed} units for {wiring.supply_name(case)} with {load}, and {most}"
+            most = f"at most {unit.max_parallel}" if unit.max_parallel > 1 else "no two"
+            need = f"It would take {needed} units to give {wiring.supply_name(case)} with {load}"
+            yield f"is too small. {need}, and {most} can work together"
 
     def _generator(self, unit: Generator) -> Iterator[str]:
         case = self.case
@@ -112,11 +113,11 @@ class Fit:
     def _mount(self, unit: Mount) -> Iterator[str]:
         case, site = self.case, self.case.settings.site
         if any(mount_checks(case, unit)):
-            yield "moves, and a roof takes only fixed mounts"
+            yield "is not a fixed mount, and a roof takes only fixed mounts"
         if not case.sun.suits(unit.kind):
-            yield "moves the modules out of the one plane for which the weather gives the sun"
+            yield "holds the modules at another angle than the one for which the weather gives the sun"
         if unit.kind == "roof" and (site.tilt_deg, self.pin.tilt_deg, case.weather.plane) == (None,) * 3:
-            yield "lies at the tilt of a roof, and the case gives no site.tilt_deg"
+            yield "lies flush with a roof, and the case gives no site.tilt_deg for the roof's pitch"
 
     @cached_property
     def _inverters(self) -> list[Inverter]:
@@ -161,9 +162,9 @@ class Fit:
         intakes = [self.sizing.intake(unit, volts) for volts in buses_v]
         modules = self._open(self.case.catalogue.modules, self.pin.module)
         if intakes and modules and not any(self._takes(intakes, each) for each in modules):
-            which = modules[0].name if len(modules) == 1 else "the modules on offer"
+            which = modules[0].name if len(modules) == 1 else "any module in the catalogue"
             limits = f"{unit.max_voc_v:g} V and {unit.max_isc_a:g} A"
-            yield f"takes at most {limits}, and no string of {which} both keeps to that and charges the bank"
+            yield f"takes at most {limits}, and no string of {which} within that can charge the battery"
 
     @cached_property
     def _intakes(self) -> list[Intake]:
@@ -184,11 +185,11 @@ class Fit:
             self.case.catalogue.mounts if self.pin.mount else self.case.mounts, self.pin.mount
         )
         if mounts and not any(modules_per_unit(mount, unit) for mount in mounts):
-            yield f"covers {unit.area_m2:.3g} m², which is more than any mount on offer holds"
+            yield f"covers {unit.area_m2:.3g} m², which is more than any mount in the catalogue holds"
         if self._intakes and not self._takes(self._intakes, unit):
             cold = f"{self.sizing.cold_voc_v(unit):.0f} V at {self.sizing.coldest_c:.0f} °C"
             amps = self.sizing.isc_a(unit)
-            yield f"gives {cold} and up to {amps:.3g} A, and no string of it suits a controller on offer"
+            yield f"gives {cold} and up to {amps:.3g} A, and no controller takes a string of it"
 
     def _takes(self, intakes: list[Intake], module: Module) -> bool:
         return any(

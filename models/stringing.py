@@ -76,7 +76,7 @@ class _Ways:
         elif other_length := wanted.controller_modules_in_series:
             strings, all_modules = wanted.strings or math.inf, wanted.modules or math.inf
             if not told or told >= strings or told * other_length >= all_modules:
-                problem = "controller_modules_in_series needs controller_strings: some of the strings."
+                problem = "controller_modules_in_series needs controller_strings, above 0 and below strings."
                 raise DesignError(problem)
             modules = wanted.modules and wanted.modules - told * other_length
             count = wanted.strings and wanted.strings - told

@@ -1,7 +1,9 @@
 """The manual's commands and code run as shown, its links lead somewhere, and it names every key."""
 
 import re
+import runpy
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -9,63 +11,58 @@ from click.testing import CliRunner
 
 import pvopt
 from pvopt.cli import main
-from pvopt.models import settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:as `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
-QUICKLY = [
-    "--gap",
-    "0.05",
-    "--set",
-    "pin.module=Mono 450W",
-    "--set",
-    "pin.mount=Fixed rack",
-    "--set",
-    "pin.tilt_deg=30",
-]
+FOLLOWED = ["README.md", "docs/start/install.md", "docs/start/tutorial.md", "docs/reference/python.md"]
+FOLLOWED += [f"docs/guides/{page.name}" for page in sorted((ROOT / "docs/guides").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/start/tutorial.md", "docs/reference/python.md"])
+def run_as_shown(line):
+    """Returns what the command printed. A comment after it may give an exit status other than 0."""
+    words, status = shlex.split(line, comments=True)[1:], re.search(r"# exits with status (\d)", line)
+    words += ["-h"] * (words[0] == "serve")  # it would not end; tests/web drives the page
+    result = CliRunner().invoke(main, words, catch_exceptions=False)
+    assert result.exit_code == (int(status[1]) if status else 0), f"{line}\n{result.output}"
+    return result.output
+
+
+def assert_printed(shown, printed):
+    """Line by line, whatever the spacing. "..." stands for lines that are left out."""
+    for line in shown.splitlines():
+        assert line == "..." or " ".join(line.split()) in " ".join(printed.split()), f"{line}\n{printed}"
+
+
 @pytest.mark.long
-def test_the_page_can_be_followed(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", FOLLOWED)
+def test_the_page_can_be_followed_and_prints_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    steps = 0
+    printed = ""
     for name, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
         if name:
             Path(name).write_text(text, encoding="utf-8")
         elif language == "python":
             exec(text, {})
         elif language == "sh":
-            for line in (line for line in text.splitlines() if line.startswith("pvopt ")):
-                words = shlex.split(line, comments=True)[1:]
-                words += {
-                    "solve": QUICKLY,
-                    "compare": QUICKLY,
-                    "sweep": [*QUICKLY, "-j", "1"],
-                    "serve": ["-h"],
-                }.get(words[0], [])
-                result = CliRunner().invoke(main, words, catch_exceptions=False)
-                assert result.exit_code == 0, f"{line}\n{result.output}"
-        steps += language in ("python", "sh")
-    assert steps
+            printed = "".join(run_as_shown(line) for line in text.splitlines() if line.startswith("pvopt "))
+        elif language == "text":
+            assert_printed(text, printed)
     assert list(tmp_path.rglob("result.json"))
 
 
 def test_the_readme_shows_what_make_demo_prints(tmp_path):
-    demo = re.search(r"/pvopt (solve \S+)", (ROOT / "Makefile").read_text())[1].split()
-    printed = (
-        CliRunner().invoke(main, [demo[0], str(ROOT / demo[1]), "--no-report", "--out", str(tmp_path)]).stdout
-    )
-    shown = next(
-        text
-        for _, language, text in BLOCK.findall(PAGES[0].read_text(encoding="utf-8"))
-        if language == "text"
-    )
-    design, _, proof = shown.partition("Optimal")
-    for line in design.splitlines():
-        assert line == "..." or line in printed.splitlines()
-    assert " ".join(proof.partition("That figure")[2].split()) in " ".join(printed.split())
+    demo = re.search(r"/pvopt solve (\S+)", (ROOT / "Makefile").read_text())[1]
+    blocks = BLOCK.findall(PAGES[0].read_text(encoding="utf-8"))
+    printed = run_as_shown(shlex.join(["pvopt", "solve", str(ROOT / demo), "--out", str(tmp_path)]))
+    assert_printed(next(text for _, language, text in blocks if language == "text"), printed)
+
+
+def test_the_former_prices_can_be_pasted_into_a_case():
+    ((_, _, text),) = BLOCK.findall((ROOT / "docs/upgrading.md").read_text(encoding="utf-8"))
+    prices = tomllib.loads(text)["catalogue"]["products"]
+    case = pvopt.load_case(ROOT / "runs/village", {"catalogue.products": prices})
+    assert next(each.price for each in case.catalogue.modules if each.name == "Mono 550W") == 132
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -78,24 +75,13 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
-def test_every_key_and_public_name_is_in_the_manual():
-    words = set(re.findall(r"\w+", " ".join(page.read_text(encoding="utf-8") for page in PAGES)))
-    tables = (
-        settings.Settings,
-        settings.Site,
-        settings.LoadSettings,
-        settings.Requirements,
-        settings.Economics,
-    )
-    tables += (settings.Grid, settings.System, settings.CatalogueSettings, settings.DesignSettings)
-    tables += (
-        settings.GridSettings,
-        settings.WindSettings,
-        settings.QuoteSettings,
-        settings.Minigrid,
-        settings.Loan,
-    )
-    assert {key for table in tables for key in table.model_fields} <= words
-    assert set(pvopt.__all__) <= set(
-        re.findall(r"\w+", (ROOT / "docs/reference/python.md").read_text(encoding="utf-8"))
-    )
+def test_the_tables_of_keys_and_columns_are_those_that_the_schema_gives():
+    script = runpy.run_path(str(ROOT / "scripts/make_reference.py"))
+    stale = [page.name for page, text in script["pages"]() if text != page.read_text(encoding="utf-8")]
+    assert not stale, "Run python scripts/make_reference.py."
+    assert script["missing_keys"]() == []
+
+
+def test_every_public_name_is_in_the_manual():
+    words = re.findall(r"\w+", (ROOT / "docs/reference/python.md").read_text(encoding="utf-8"))
+    assert set(pvopt.__all__) <= set(words)

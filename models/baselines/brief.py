@@ -76,7 +76,7 @@ class Brief:
             raise DesignError(f"The method needs a {part}, and the case leaves it out.")
         found = [named(products, name, part)] if name else self.case.not_excluded(products)
         if not found:
-            raise DesignError(f"The method needs a {part}, and none is on offer.")
+            raise DesignError(f"The method needs a {part}, and the catalogue has none that the case allows.")
         return found
 
     @cached_property
@@ -100,7 +100,9 @@ class Brief:
         )
         usable = [mount for mount in offered if self.case.sun.suits(mount.kind)]
         if not usable:
-            raise DesignError("No mount on offer holds modules in the plane for which the sun is given.")
+            raise DesignError(
+                "No mount in the catalogue holds modules in the plane for which the sun is given."
+            )
         kinds = [mount.kind for mount in sorted(usable, key=lambda mount: mount.price)]
         kind = next(kind for kind in (*self.mount_kinds, *kinds) if kind in kinds)
         return [mount for mount in usable if mount.kind == kind]

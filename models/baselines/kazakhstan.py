@@ -103,7 +103,10 @@ class Kazakhstan(Rule):
         self.daily_wh = brief.design_day_wh(sheet)
         sheet.add("Connected load", "every appliance at once, or else the peak", brief.connected_w, "W")
         if self.has_generator:
-            month, why = design_month(brief.daily_wh, brief.sun_hours), "the darkest of the heavy season"
+            month, why = (
+                design_month(brief.daily_wh, brief.sun_hours),
+                "the darkest of the months with the heaviest load",
+            )
         else:  # section 5.1.7
             month, why = int(np.argmin(brief.sun_hours)), "the darkest, as there is no generator"
         self.sun_hours = brief.design_sun_hours(sheet, self.factors.peak_sun_hours, month, why)

@@ -44,7 +44,7 @@ def hand_design(case: Case, method: str, model: Model = "hourly") -> HandDesign:
     """Raises DesignError, with the reason, where the method cannot be applied to the case."""
     rule = METHODS[method](case)
     if rule.brief.needs_generator and not rule.has_generator:
-        raise DesignError("The case demands a generator, and none is on offer to the method.")
+        raise DesignError("The case requires a generator, and the catalogue has none that suits the method.")
     shop = Shop(rule)
     kit = shop.kit()
     rule = rule.fitted_to(kit.bank.battery, kit.standby_w)
@@ -108,7 +108,9 @@ def _worksheet(rule: Rule, kit: Kit, generator: Generator | None) -> Worksheet:
         _write_inverters(sheet, rule, kit.inverter, kit.inverters)
     if generator:
         if rule.generator_w(sheet) > 1000 * generator.power_kw + 1e-6:
-            sheet.notes.append("No generator on offer reaches the rule's rating, so the largest is taken.")
+            sheet.notes.append(
+                "No generator in the catalogue reaches the rule's rating, so the largest is taken."
+            )
         sheet.add("Generator, as built", generator.name, 1000 * generator.power_kw, "W")
     return sheet
 
@@ -137,10 +139,10 @@ def _write_bus(sheet: Worksheet, rule: Rule, bus_v: float) -> None:
     if rule.brief.settings.bus_voltage_v or rule.brief.pin.bus_voltage_v:
         why = "given in the case"
     elif bus_v in rule.buses_v():
-        why = f"the table of power and energy gives {table} V"
+        why = f"the method's table for this load gives {table} V"
     else:
         why = "the cheapest on which the products fit" + (
-            f"; they do not on the table's {table} V" if table else ""
+            f"; they do not fit the table's {table} V" if table else ""
         )
     sheet.add("Bus voltage", why, bus_v, "V")
 

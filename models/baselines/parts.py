@@ -115,10 +115,10 @@ class Shop:
     def _with_controllers(self, bus_v: float) -> Kit:
         choices = [self._inverters(unit) for unit in self.inverters if unit.bus_voltage_v == bus_v]
         if not (choices or self.bare):
-            raise DesignError(f"No inverter on offer runs on {bus_v:g} V.")
+            raise DesignError(f"No inverter in the catalogue runs on {bus_v:g} V.")
         chosen = min(choices, key=lambda each: each.rank, default=InverterChoice(Rank(0, 0), None, 0))
         if not (bank := self._bank(bus_v, chosen)):
-            raise DesignError(f"No battery on offer makes a string of {bus_v:g} V.")
+            raise DesignError(f"No battery in the catalogue makes a string of {bus_v:g} V.")
         array = self._on_controllers(self._needs(bus_v, bank, chosen), bus_v)
         rank = Rank.sum_of([chosen.rank, bank.rank, array.rank])
         return Kit(rank, bus_v, array, bank.bank, chosen.inverter, chosen.units, chosen.standby_w)
@@ -137,7 +137,7 @@ class Shop:
                 )
                 if best := self.stringer.cheapest(needs, chargers, bus_v):
                     return best
-        raise DesignError(f"No module on offer fits both a mount and a controller on {bus_v:g} V.")
+        raise DesignError(f"No module in the catalogue fits both a mount and a controller on {bus_v:g} V.")
 
     def _with_all_in_ones(self, to_beat: Rank | None) -> Iterator[Kit]:
         """With every string on their own inputs, and more units where the array needs them."""

@@ -70,7 +70,7 @@ class Rule(ABC):
     def inverter_w(self, sheet: Worksheet) -> float: ...
 
     def generator_w(self, sheet: Worksheet) -> float:
-        sheet.notes.append("The method has no generator. The case demands one, so one is added.")
+        sheet.notes.append("The method has no generator. The case requires one, so one is added.")
         return sheet.add(
             "Generator", f"peak load × {GENERATOR_FACTOR:g}", GENERATOR_FACTOR * self.brief.peak_w, "W"
         )

@@ -93,7 +93,7 @@ class AcArray(Units[PvInverter]):
         )
         if over or not (lengths := [length for length in lengths if each % length == 0]):
             raise DesignError(
-                f"{wanted.ac_modules} modules do not make like strings on each of {number} PV inverters."
+                f"{wanted.ac_modules} modules do not make equal strings on each of {number} PV inverters."
             )
         facings = orientations(case, mount, wanted.ac_tilt_deg)
         facing = max(facings, key=lambda one: case.sun.dc_yield(one, module).sum())
@@ -185,7 +185,7 @@ class AcArray(Units[PvInverter]):
         yield "Inverter", "Frequency shift", f"on: it raises the frequency above {hz} Hz as the battery fills"
         yield "PV inverter", "Grid profile", "off-grid, so that its power falls as the frequency rises"
         if beside_other_ac:
-            how = "by its data link, since the frequency cannot then be shifted"
+            how = "set by a data link, because the inverter cannot then shift the frequency"
             yield (
                 "PV inverter",
                 "Limit beside a generator or the grid",
@@ -195,8 +195,8 @@ class AcArray(Units[PvInverter]):
     def not_designed(self) -> Iterator[tuple[str, str]]:
         yield (
             "PV inverters",
-            "They join the battery inverters' output, never their input. Check that the two makers approve "
-            "the pairing. A meter and a data link must keep them from feeding a generator.",
+            "Connect them to the battery inverters' output, never to the input. Check that both makers "
+            "approve the pairing. A meter and a data link must stop them from back-feeding a generator.",
         )
 
     def smaller(self) -> Iterator[tuple[str, Source | None]]:

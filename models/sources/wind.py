@@ -47,9 +47,9 @@ class Wind(Units[Turbine]):
                 "is used. Remove that key to follow the file."
             )
         if not cls.has_resource(case):
-            yield "The wind is zero or missing in every hour, so no turbine is on offer."
+            yield "The wind is zero or missing in every hour, so no turbine is considered."
         elif settings.mean_speed_m_s is not None:
-            yield "The hourly wind is synthetic, made from mean speeds. Its calms are not the site's."
+            yield "The hourly wind is synthetic, made from mean speeds. Real calms may be longer."
         elif not settings.file:
             yield (
                 f"The wind is the weather file's, taken as that at {settings.height_m:g} m. That is a poor "
@@ -92,7 +92,7 @@ class Wind(Units[Turbine]):
     def cautions(self, bus_v: float) -> Iterator[str]:
         yield (
             f"Order the {self.product.name} with a controller and dump load for a bank of "
-            f"{bus_v:g} V, and keep its rotor 9 m above all within 90 m."
+            f"{bus_v:g} V, and keep its rotor 9 m above everything within 90 m."
         )
 
     def stress_tests(self, case: Case) -> Iterator[tuple[str, Case]]:

@@ -125,7 +125,9 @@ class Site(Record):
     def one_azimuth_deg(self, default: float) -> float:
         """Of the plane for which sun is given."""
         if isinstance(self.azimuth_deg, tuple):
-            raise DesignError("Sun that is given for one plane cannot serve two faces. Give it on the level.")
+            raise DesignError(
+                "Sun that is given for one plane cannot serve two roof faces. Give horizontal irradiance."
+            )
         return default if self.azimuth_deg is None else self.azimuth_deg
 
     @property

@@ -72,7 +72,7 @@ def _place(site: Site, utc_offset_h: float) -> _Place:
 
 
 def _from_months(place: _Place, ghi_kwh_m2_day: Floats, source: str) -> Weather:
-    note = f"The year is synthetic (seed {place.site.seed}): typical dull spells, not the worst on record."
+    note = f"The year is synthetic (seed {place.site.seed}): its dull spells are typical, not extreme."
     return _weather(place, _hours(place, ghi_kwh_m2_day), source, note)
 
 

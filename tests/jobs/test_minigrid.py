@@ -3,6 +3,7 @@
 import csv
 import itertools
 from collections import Counter
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -17,6 +18,7 @@ import pvopt
 from pvopt.cli import main
 from pvopt.errors import InputError
 from pvopt.inputs.case import with_changes
+from pvopt.studies.batch.run import site_changes
 
 NETWORK = {"connections": 50, "connection_cost": 100, "network_cost": 6000, "network_loss_fraction": 0.04}
 NETWORK |= {"grant_per_connection": 80, "collection_rate": 0.9}
@@ -162,6 +164,13 @@ def test_the_quotation_promises_nothing_beyond_the_design_year(tmp_path):
     )
     assert f"grow to {57.6 * 1.1**3:.1f} kWh a day over the first 4 years" in text
     assert "it needs extending by year 7" in text
+
+
+def test_a_site_of_a_batch_that_gives_its_energy_does_not_add_it_to_the_cases_customers():
+    changes = {"load.daily_kwh": 100, "minigrid.connections": 80}
+    case = pvopt.load_case(RUNS / "minigrid")
+    site = with_changes(case, site_changes(case, SimpleNamespace(changes=changes)))
+    assert site.load.hourly_kw[0].sum() == pytest.approx(36_500)
 
 
 def traits(design):

@@ -54,8 +54,8 @@ def test_ten_times_the_products_give_a_sensible_design_however_soon_they_are_sto
 def test_a_yardstick_that_was_cut_short_says_so_and_the_next_solve_seeks_it_again():
     case = pvopt.load_case(RUNS / "house")
     stopped, whole = pvopt.solve(case, time_limit=0), pvopt.solve(case, quick=True, alternatives=False)
-    assert any("may be flattering" in text for text in stopped.warnings)
-    assert not any("may be flattering" in text for text in whole.warnings)
+    assert any("may look better than they are" in text for text in stopped.warnings)
+    assert not any("may look better than they are" in text for text in whole.warnings)
     assert whole.economics["reference_lcoe"] < stopped.economics["reference_lcoe"]
 
 

@@ -157,6 +157,7 @@ def small_case(site=None, load=None, sun=None, products=None, **tables):
 def with_protection(seed):
     """The shipped table in three cases of four, with each price changed at random."""
     rng, table = np.random.default_rng([seed, 7]), shipped_table("protection").products
+    table = [each for each in table if each.part != "synchroniser"]  # these cases have one generator
     priced = [each.model_copy(update={"price": each.price * rng.uniform(0.2, 1.5)}) for each in table]
     return {"protection": priced} if rng.random() < 0.75 else {}
 

@@ -52,8 +52,7 @@ def read_bytes(path: Path) -> bytes:
 def check_size(size_bytes: int, name: str) -> None:
     if size_bytes > limits.MAX_FILE_BYTES:
         problem = (
-            f"The file holds {size_bytes / 1000000.0:,.0f} MB; the limit is "
-            f"{limits.MAX_FILE_BYTES / 1000000.0:,.0f} MB."
+            f"The file holds {size_bytes / 1e6:,.0f} MB; the limit is {limits.MAX_FILE_BYTES / 1e6:,.0f} MB."
         )
         raise InputError(Fault(name, problem, "Keep only the rows and columns that are needed."))
 

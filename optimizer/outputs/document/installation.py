@@ -134,7 +134,7 @@ def _generator_settings(case: Case, design: Design, genset: Genset) -> Iterator[
     yield "Generator", "Start", f"at {percent(design.start_soc)} charge, {how}"
     when = f"at {percent(stop)} charge" if stop else "once solar and battery can carry the load"
     yield "Generator", "Stop", when
-    yield "Generator", "Minimum run time", counted(system.min_run_hours, "hour")
+    yield "Generator", "Least run time", counted(system.min_run_hours, "hour")
     if system.quiet_hours:
         yield "Generator", "Quiet hours", system.quiet_hours
 

@@ -27,7 +27,7 @@ from pvopt.solver.diagnosis import diagnose
 from pvopt.solver.effort import Effort
 from pvopt.solver.problem import DEFAULT_GAP, Problem
 from pvopt.studies.batch.sites import SiteRow, read_sites
-from pvopt.studies.points import BLANK, ENERGY, SIZES, Row, money_figures, picked
+from pvopt.studies.points import BLANK, ENERGY, FUNDING, SIZES, Row, money_figures, picked
 from pvopt.studies.running.engine import Engine, Job, StudyProgress, Tally
 from pvopt.studies.running.journal import digest
 from pvopt.studies.running.study import Document, Futile, RunOptions, Study, gathered
@@ -36,7 +36,7 @@ from pvopt.studies.running.variant import packed, paths_read
 from pvopt.studies.running.workers import worker_faults
 
 PLACE = ("place", "latitude", "longitude", "altitude_m", "air_temperature_c")
-LOADS = ("file", "appliance_file", "appliances", "daily_kwh", "monthly_kwh")
+LOADS = ("file", "appliance_file", "appliances", "daily_kwh", "monthly_kwh", "customers")
 SERIES = ["unit", "column", "step_minutes", "date_order", "label", "utc", "cumulative"]
 SERIES += ["sheet", "decimal", "encoding"]
 NO_RESULT: Row = {key: value for key, value in BLANK.items() if key != "solved"}
@@ -136,7 +136,7 @@ def site_changes(case: Case, site: SiteRow) -> dict[str, Any]:
         dropped += [f"site.{key}" for key in (*SUN_KEYS, *(PLACE if "weather" in sun else WEATHER_FILE_KEYS))]
     if load := switched("load", LOADS):
         unused = [] if "file" in load else [*SERIES]
-        unused += [] if load & {"daily_kwh", "monthly_kwh"} else ["shape"]
+        unused += [] if load & {"daily_kwh", "monthly_kwh", "customers"} else ["shape"]
         dropped += [f"load.{key}" for key in (*LOADS, *unused, "peak_kw", "surge_kw")]
     return dict.fromkeys(dropped) | site.changes
 
@@ -186,6 +186,7 @@ def _job(case: Case, site: SiteRow, objective: Objective | None, bills: _Bills, 
     bills.add(site.row, outcome.get("bill", []))
     found = {"status": "error", "reason": outcome["error"]} if "error" in outcome else outcome
     figures = {key: found.get(key, blank) for key, blank in NO_RESULT.items()}
+    figures |= {key: found[key] for key in FUNDING if key in found}
     return {"name": site.name, "row": site.row} | site.info | figures
 
 

@@ -31,7 +31,7 @@ def test_the_duller_year_sizes_the_design_and_the_run_folder_keeps_both(folder):
     (folder / "case.toml").write_text('site.weather = "years"\nload.daily_kwh = 2\npin.generator = "none"\n')
     best = pvopt.solve(folder, gap=0.05, alternatives=False)
     assert "b.csv" in best.energy["worst_year"]["weather_year"]
-    assert not any("rests on one year" in warning for warning in best.warnings)
+    assert not any("sized on only one year" in warning for warning in best.warnings)
     run = best.save(folder / "run")
     for path in (folder / "years").iterdir():
         path.unlink()

@@ -258,16 +258,21 @@ MENDED = {
 @pytest.mark.parametrize(
     ("saving", "failures", "mended", "ending"),
     [
-        (250, [], None, f"passes, and {PASSES}. The optimum saves 250 USD (25 %)."),
-        (0, [], None, f"passes, and {PASSES}. The optimum costs the same."),
-        (None, [], None, f"passes, and {PASSES}."),
-        (250, ["autonomy"], None, f"{PASSES} but fails on autonomy, so it is no measure. Why not."),
+        (250, [], None, f"meets the requirements, and {PASSES}. The optimum saves 250 USD (25 %)."),
+        (0, [], None, f"meets the requirements, and {PASSES}. The optimum costs the same."),
+        (None, [], None, f"meets the requirements, and {PASSES}."),
+        (
+            250,
+            ["autonomy"],
+            None,
+            f"{PASSES} but fails the “autonomy” check, so it is not a fair comparison. Why not.",
+        ),
         (
             -200,
             ["unmet_energy"],
             MENDED,
-            "fails on unmet energy. With 2 × Li more it passes, and costs 1,500 USD over the project's life. "
-            "The optimum saves 300 USD (20 %).",
+            "fails the “unmet energy” check. With 2 × Li more, that design passes and costs 1,500 USD over "
+            "the project's life. The optimum saves 300 USD (20 %).",
         ),
     ],
 )

@@ -31,7 +31,7 @@ def test_snow_that_cannot_be_counted_is_said_so():
     design = {"module": "M400", "modules": 8, "battery": "Li", "batteries": 4}
     means = {"latitude": 47, "longitude": -97, "cloud_cover": (0.4,) * 12, "snow": "left"}
     result = pvopt.evaluate(small_case(site=means, design=design))
-    assert any("Snow is not counted" in warning for warning in result.warnings)
+    assert any("Losses to snow are not counted" in warning for warning in result.warnings)
 
 
 def test_rows_lose_what_pvlibs_infinite_sheds_do():

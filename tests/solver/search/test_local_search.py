@@ -62,7 +62,7 @@ def test_the_verdict_gives_the_gap_with_the_assumption_and_without(house):
     with_it, without = proof_sentence(proven.run).split("With no assumption")
     assert at_most(proven.gap) in with_it and at_most(sure) in without
     assert not quick.proof["timing_allowance"]
-    assert proof_sentence(quick.run).endswith(f"another may cost less by up to {at_most(quick.gap)}.")
+    assert proof_sentence(quick.run).endswith(f"another design may be up to {at_most(quick.gap)} cheaper.")
 
 
 def test_a_quick_solve_that_the_milp_proves_is_optimal_and_one_with_no_design_is_infeasible():
@@ -113,4 +113,4 @@ def test_a_quick_sweep_batch_and_comparison_say_that_they_are_not_proven(house, 
         )
     compared = pvopt.compare(small_case(requirements={"generator": "required"}), "yemen", quick=True)
     assert compared.status == "best_found" and compared["optimum"]["ok"]
-    assert "best found" in (compared.save(tmp_path) / "report.html").read_text(encoding="utf-8")
+    assert "best design found" in (compared.save(tmp_path) / "report.html").read_text(encoding="utf-8")
