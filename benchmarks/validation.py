@@ -106,7 +106,11 @@ def regression_section() -> Iterator[str]:
     found = regress(ROOT / "runs" / "karachi")
     low, high = (number(found["points"][end]["daily_kwh"]) for end in (0, -1))
     yield "## Battery against demand\n"
-    yield f"`pvopt regress runs/karachi`: 48 V, one day, {low} to {high} kWh a day.\n"
+    yield (
+        "`pvopt regress runs/karachi` fits a straight line to the battery's capacity against the demand.\n"
+        f"The bank is at 48 V with one day of autonomy, for demands of {low} to {high} kWh a day.\n"
+        "[The hand-sizing methods](../reference/baselines.md) explains the three series.\n"
+    )
     rows = [
         (
             name,

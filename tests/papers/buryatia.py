@@ -112,12 +112,18 @@ def sun() -> list[Figure]:
     def day(kind: str, tilt_deg: float) -> float:
         return clearsky.day_wh_m2(51.07, 135, Orientation(kind, (tilt_deg,), 180))
 
-    why = "Its equations, integrated from sunrise to sunset."
+    why = "The thesis's equations are integrated here from sunrise to sunset."
     return [
         Figure("Clear 15 May at 30°, Wh/m²", day("fixed", 30), "8,490", within=0.02, why=why),
-        Figure("Clear 15 May at 45°, Wh/m²", day("fixed", 45), "8,134", within=0.02, why="The same."),
         Figure(
-            "Clear 15 May on two axes, Wh/m²", day("dual_axis", 0), "12,458", within=0.02, why="The same."
+            "Clear 15 May at 45°, Wh/m²", day("fixed", 45), "8,134", within=0.02, why="As in the row above."
+        ),
+        Figure(
+            "Clear 15 May on two axes, Wh/m²",
+            day("dual_axis", 0),
+            "12,458",
+            within=0.02,
+            why="As in the row above.",
         ),
     ]
 
@@ -137,7 +143,10 @@ def sizing() -> list[Figure]:
     night_wh = 1000 * 568 / 31 * (24 - 11.53) / 24  # March, with Appendix 6's length of day
     points = ((1400, 0.3), (800, 0.5), (500, 0.7))
     unit = Battery.model_construct(cycles=points)
-    short = "Its factor is 2 − depth, not 1 / depth: the 8 give 5.8 kWh, about half a night."
+    short = (
+        "The thesis multiplies by 2 − depth where it should divide by the depth. Its 8 "
+        "batteries give 5.8 kWh, which lasts about half a night."
+    )
     return [
         Figure("Re-tilted modules, from Table 15", _modules(TILTED, SUMMER), "16"),
         Figure("Tracked modules, from Table 16", _modules(TRACKED, SUMMER), "12"),
@@ -157,39 +166,52 @@ def sizing() -> list[Figure]:
             rule.controller_a(4000, 48),
             "",
             "100",
-            why="That in its controller's name.",
+            why="The thesis gives this current only in the name of its controller.",
         ),
-        Figure("Generator, kW", rule.generator_w(1.4), "1.7", "1.75", why="Cut off, not rounded."),
+        Figure(
+            "Generator, kW",
+            rule.generator_w(1.4),
+            "1.7",
+            "1.75",
+            why="The printed figure is cut short, not rounded.",
+        ),
     ]
 
 
 def balance() -> list[Figure]:
     tilted, tracked = generator_kwh(TILTED), generator_kwh(TRACKED)
     digits, implied = (
-        "Its 0.476 L/kWh is rounded.",
-        "At 0.73 kW, which the thesis implies but does not derive.",
+        "The thesis's 0.476 L/kWh is rounded.",
+        "The mean output is taken as 0.73 kW, which the thesis implies but does not derive.",
     )
     part_load = (
-        "Equation 3 at the 1.4 kW peak. It makes fuel per kWh fall at part load, where it really rises."
+        "This is Equation 3 at the 1.4 kW peak. By that equation fuel per kWh falls at "
+        "part load, though it really rises."
     )
     return [
         Figure(
             "Fuel, L/kWh", rule.specific_fuel(0.42, 1.4 / 1.7) / 0.78, "0.476", within=0.01, why=part_load
         ),
         Figure(
-            "Generator energy, re-tilted, kWh", tilted, "1,484", within=0.001, why="Its months are rounded."
+            "Generator energy, re-tilted, kWh",
+            tilted,
+            "1,484",
+            within=0.001,
+            why="The thesis's monthly figures are rounded.",
         ),
-        Figure("Generator energy, tracked, kWh", tracked, "1,676", within=0.001, why="The same."),
+        Figure("Generator energy, tracked, kWh", tracked, "1,676", within=0.001, why="As in the row above."),
         Figure("Run-hours, re-tilted", tilted / MEAN_OUTPUT_KW, "2,032", within=0.005, why=implied),
-        Figure("Run-hours, tracked", tracked / MEAN_OUTPUT_KW, "2,286", within=0.005, why="The same."),
+        Figure(
+            "Run-hours, tracked", tracked / MEAN_OUTPUT_KW, "2,286", within=0.005, why="As in the row above."
+        ),
         Figure("Fuel, re-tilted, L", tilted * LITRES_PER_KWH, "706", within=0.002, why=digits),
-        Figure("Fuel, tracked, L", tracked * LITRES_PER_KWH, "797", within=0.002, why="The same."),
+        Figure("Fuel, tracked, L", tracked * LITRES_PER_KWH, "797", within=0.002, why="As in the row above."),
         Figure(
             "Fuel, generator alone, L",
             TILTED.load_kwh.sum() * LITRES_PER_KWH,
             "3,387",
             within=0.002,
-            why="The same.",
+            why="As in the row above.",
         ),
     ]
 
@@ -199,7 +221,7 @@ def money() -> list[Figure]:
     crossing = brentq(
         lambda rate: hybrid(TILTED, rate).lifecycle_cost - alone(rate).lifecycle_cost, RATE, 0.5
     )
-    text = "From the text; its spreadsheet is not printed."
+    text = "The inputs are taken from the text, because the thesis does not print its spreadsheet."
     return [
         *(
             Figure(
@@ -213,7 +235,11 @@ def money() -> list[Figure]:
         ),
         *(
             Figure(
-                f"Minimum price, {name}, RUB/kWh", flows.minimum_tariff, printed, within=0.03, why="The same."
+                f"Minimum price, {name}, RUB/kWh",
+                flows.minimum_tariff,
+                printed,
+                within=0.03,
+                why="As in the row above.",
             )
             for (name, flows), printed in zip(variants.items(), ("37.18", "25.55", "29.68"), strict=True)
         ),
@@ -222,21 +248,22 @@ def money() -> list[Figure]:
             best_modules(),
             "26",
             between=(24, 32),
-            why="The cost is nearly flat there.",
+            why="The cost barely changes between these sizes.",
         ),
         Figure(
             "Discount rate above which the generator wins, %",
             100 * ((1 + crossing) / (1 + INFLATION) - 1),
             "16.6",
             within=0.03,
-            why=f"As a real rate. The thesis calls it nominal, but that one is {100 * crossing:.1f} %.",
+            why="This is a real rate. "
+            f"The thesis calls it nominal, but the nominal rate is {100 * crossing:.1f} %.",
         ),
         Figure(
             "Price at which the tracker breaks even, RUB",
             break_even_tracker(),
             "35,000",
             between=(0, TRACKER_PRICE / 4),
-            why="A small difference between two large costs. The tracker's price is 280,000.",
+            why="This is a small difference between two large costs. The tracker really costs 280,000.",
         ),
     ]
 

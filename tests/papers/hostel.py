@@ -25,7 +25,8 @@ def radiation() -> list[Figure]:
     array_wh, yield_wh_m2 = rule.array_wh(DAY_WH, NIGHT_WH), rule.yield_wh_m2(tilted, EFFICIENCY)
     area_m2, critical = array_wh / round(yield_wh_m2), rule.critical_wh_m2(DAY_WH, 721, 0.13)
     implied = (
-        "At the tilt of 17.8° and albedo of 0.2 that the table implies. Its beam seems to be direct-normal."
+        "The paper's table implies a tilt of 17.8° and an albedo of 0.2. Its beam "
+        "radiation seems to be direct normal."
     )
     return [
         Figure("I: array energy, Wh", array_wh, "568,062"),
@@ -40,7 +41,7 @@ def radiation() -> list[Figure]:
             rule.utilizability(7179, critical),
             "0.772",
             "0.773",
-            why="Cut off, not rounded.",
+            why="The printed figure is cut short, not rounded.",
         ),
         Figure("I: battery capacity, Ah", rule.battery_ah(430890, 2, 96, 0.6), "19,557"),
         Figure("I: inverter, W", rule.inverter_w(27720), "41,580"),
@@ -50,14 +51,20 @@ def radiation() -> list[Figure]:
 def load_chart() -> list[Figure]:
     peak_w = rule.peak_w(430020, 5.6)
     return [
-        Figure("II: array power, W", peak_w, "106,651", "106,652", why="Cut off, not rounded."),
+        Figure(
+            "II: array power, W",
+            peak_w,
+            "106,651",
+            "106,652",
+            why="The printed figure is cut short, not rounded.",
+        ),
         Figure("II: modules", whole(peak_w / 280), "381"),
         Figure(
             "II: battery capacity, Ah",
             rule.battery_ah(430020, 2, 96, 0.6),
             "19,517",
             "19,518",
-            why="The same.",
+            why="As in the row above.",
         ),
     ]
 
@@ -87,7 +94,13 @@ def figures() -> list[Figure]:
             payback_years(364),
             "10.68",
             "10.69",
-            why="Cut off, not rounded.",
+            why="The printed figure is cut short, not rounded.",
         ),
-        Figure("Payback with 381 modules, years", payback_years(381), "11.18", "11.19", why="The same."),
+        Figure(
+            "Payback with 381 modules, years",
+            payback_years(381),
+            "11.18",
+            "11.19",
+            why="As in the row above.",
+        ),
     ]

@@ -24,20 +24,35 @@ def sizing() -> list[Figure]:
     demands = np.arange(5.0, 55, 5)
     line = rule.regression(demands, np.array([bank_ah(kwh) for kwh in demands]))
     built = rule.regression(demands, np.array([165 * whole(bank_ah(kwh) / 165) for kwh in demands]))
-    points = "The paper's points are only in a picture. These are 5 to 50 kWh a day in strings of 165 Ah."
+    points = (
+        "The paper shows its points only in a picture. The points here are 5 to 50 kWh a "
+        "day, in strings of 165 Ah."
+    )
     return [
         Figure("DC energy, kWh", dc_wh / 1000, "31.98"),
-        Figure("DC power, kW", rule.dc_w(dc_wh, 5.4) / 1000, "6", "5.92", why="Rounded."),
+        Figure(
+            "DC power, kW", rule.dc_w(dc_wh, 5.4) / 1000, "6", "5.92", why="The printed figure is rounded."
+        ),
         Figure("Daily charge, Ah", load_ah, "666.25"),
         Figure("Battery capacity, Ah", bank_ah(24.6), "925"),
         Figure("Batteries of 12 V and 165 Ah", whole(48 / 12) * whole(bank_ah(24.6) / 165), "24"),
         Figure(
-            "Charge from a string, Ah", string_ah, "32", "32.3", why="Rounded. It implies a derating of 0.8."
+            "Charge from a string, Ah",
+            string_ah,
+            "32",
+            "32.3",
+            why="The printed figure is rounded. It implies a derating of 0.8.",
         ),
         Figure("Strings", strings, "21"),
         Figure("Modules", strings * series, "42"),
         Figure("Array, kW", strings * series * 0.25, "6", "10.5", why="42 modules of 250 W are not 6 kW."),
-        Figure("Regression, Ah for each daily kWh", line.slope, "", "37.6", why="Its own Equation 4."),
+        Figure(
+            "Regression, Ah for each daily kWh",
+            line.slope,
+            "",
+            "37.6",
+            why="This follows from the paper's Equation 4.",
+        ),
         Figure("Regression, R² in %", 100 * built.r_squared, "99.8", between=(99, 99.9), why=points),
     ]
 
@@ -50,7 +65,7 @@ def flows(valued_kwh: float) -> CashFlows:
 def money() -> list[Figure]:
     grid, found = Grid(price=0.13), flows(GENERATED_KWH)
     year = Gases(grid.co2_kg_per_kwh, grid.ch4_kg_per_kwh, grid.n2o_kg_per_kwh).times(GENERATED_KWH)
-    life, factors = year.times(25), "Its own factor gives this."
+    life, factors = year.times(25), "The paper's own emission factor gives the computed figure."
     used = "The paper values all 15.52 MWh generated, though the house uses 8.98."
     return [
         Figure(
@@ -58,7 +73,7 @@ def money() -> list[Figure]:
             year.co2_kg / 1000,
             "7.32",
             "7.34",
-            why="It rounds a month's 0.61 t first.",
+            why="The paper first rounds a month's emissions to 0.61 t.",
         ),
         Figure("CO₂ in 25 years, t", life.co2_kg / 1000, "183.69", "183.5", why=factors),
         Figure("CH₄ in 25 years, kg", life.ch4_kg, "5.37", "5.43", why=factors),
@@ -69,14 +84,17 @@ def money() -> list[Figure]:
             economics.payback_years(found.net[:5]),
             "3",
             "3.3",
-            why="Up to the first new bank, which puts the total behind again; it stays ahead from 5.3 years.",
+            why=(
+                "The first new bank then makes the running total negative again. It stays "
+                "positive from 5.3 years."
+            ),
         ),
         Figure(
             "NPV, USD",
             found.npv,
             "10,348",
             "9,306",
-            why="Equation 11 on its inputs; the rest is not explained.",
+            why="This is Equation 11 on the paper's inputs. The paper does not explain the difference.",
         ),
         Figure("NPV on the energy used, USD", flows(365 * 24.6).npv, "", "-604", why=used),
     ]

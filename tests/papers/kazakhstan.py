@@ -48,7 +48,10 @@ def sizing() -> list[Figure]:
             rule.section_mm2(10, rule.controller_a(array_a), bus_v, 0.03),
             "",
             "25.2",
-            why="The thesis gives formulas only. Its AC formula divides by √3 on one phase; pvopt does not.",
+            why=(
+                "The thesis gives only formulas. Its AC formula divides by √3 even on one phase, "
+                "which pvopt does not."
+            ),
         ),
     ]
 
@@ -72,24 +75,34 @@ def money() -> list[Figure]:
     table = "Table 14 takes 0.75 of the array's rating, though the sizing takes 0.85."
     return [
         Figure("Fuel with 8 modules, L", fuel_l(8), "199", why=table),
-        Figure("Fuel with 34 modules, L", fuel_l(34), "120", "121", why="It rounds each month to 10 L."),
+        Figure(
+            "Fuel with 34 modules, L", fuel_l(34), "120", "121", why="The thesis rounds each month to 10 L."
+        ),
         Figure("Fuel with no array, L", rule.yearly_fuel_l(LOAD_WH), "1,094"),
         Figure(
             "Discount rate by CAPM, %",
             100 * capm_rate(0.00367, 1.3, 0.0213),
             "3.1",
             "3.136",
-            why="Rounded.",
+            why="The printed figure is rounded.",
         ),
         Figure("Investment, USD", flows(8, 0).initial_cost, "5,630"),
         Figure("Replaced in year 10, USD", found.of_kinds("replacement")[10], "2,059"),
         Figure("NPV, USD", found.npv, "2,993"),
         Figure("NPV with no subsidy, USD", flows(8, 0).npv, "654"),
-        Figure("IRR, %", 100 * economics.irr(found.net), "8.49"),
+        Figure(
+            "IRR, %",
+            100 * economics.irr(found.net),
+            "8.49",
+        ),
         Figure("Profitability index", economics.profitability_index(found.net, RATE), "1.76"),
         Figure("Payback, discounted, whole years", math.ceil(discounted), "15"),
         Figure(
-            "Payback, simple, whole years", math.ceil(simple), "", "13", why="The thesis's 15 is discounted."
+            "Payback, simple, whole years",
+            math.ceil(simple),
+            "",
+            "13",
+            why="The thesis gives only the discounted payback.",
         ),
         Figure("NPV with 34 modules, USD", flows(34, 0.3, 1094 - 120, 120).npv, "-3,096"),
         Figure("NPV with the fuel counted once, USD", once.npv, "2,993", "5,411", why=TWICE),
@@ -98,7 +111,7 @@ def money() -> list[Figure]:
             100 * economics.irr(once.net),
             "8.49",
             "12.0",
-            why="The same.",
+            why="As in the row above.",
         ),
     ]
 

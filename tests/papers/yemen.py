@@ -21,29 +21,36 @@ def sizing() -> list[Figure]:
             whole(array_w / (series * 270)),
             "54",
             "53",
-            why="It divides 377 modules by 7; 368 suffice.",
+            why="The paper divides 377 modules by 7, though 368 modules are enough.",
         ),
         Figure(
-            "Area of 378 modules, m²", 378 * 1.956 * 0.992, "646", "733", why="Its own product gives this."
+            "Area of 378 modules, m²",
+            378 * 1.956 * 0.992,
+            "646",
+            "733",
+            why="The dimensions of the paper's module give the computed area.",
         ),
         Figure("Battery capacity, Ah", bank_ah, "2,657.95"),
         Figure("Battery energy, kWh", bank_ah * 240 / 1000, "637.9"),
         Figure(
-            "Battery strings of 20", whole(bank_ah / 1200), "3", why="It prices 45 batteries, not these 60."
+            "Battery strings of 20",
+            whole(bank_ah / 1200),
+            "3",
+            why="That makes 60 batteries, but the paper prices 45.",
         ),
         Figure(
             "Controller current, A",
             rule.controller_a(array_w, 240),
             "490",
             within=0.015,
-            why="It rounds down, from 412 A and 20 %.",
+            why="The paper adds 20 % to 412 A, and rounds down.",
         ),
         Figure(
             "Inverter for its 102 kW, kW",
             rule.inverter_w(102),
             "150",
             "127.5",
-            why="150 kW is the product that it then chooses.",
+            why="The printed figure is the rating of the product that the paper then chooses.",
         ),
     ]
 
@@ -64,12 +71,12 @@ def money() -> list[Figure]:
         for name, flow in (("stated", stated), ("swapped", swapped), ("whole", whole_cost))
     }
     price = {name: value / found.present_kwh for name, value in cost.items()}
-    swap, left_out = "It swaps the 10- and 12-year discount factors.", "It leaves both out."
-    table = "Its discount factors have four digits."
+    swap, left_out = "The paper swaps the discount factors of years 10 and 12.", "The paper leaves both out."
+    table = "The paper's discount factors have only four digits."
     return [
         Figure("Investment, USD", equipment, "240,800"),
         Figure("Lifecycle cost, USD", cost["stated"], "322,696", "319,122", why=swap),
-        Figure("Cost of a kWh, USD", price["stated"], "0.266", "0.263", why="The same."),
+        Figure("Cost of a kWh, USD", price["stated"], "0.266", "0.263", why="As in the row above."),
         Figure(
             "Lifecycle cost with the factors swapped, USD", cost["swapped"], "322,696", within=2e-5, why=table
         ),
@@ -77,7 +84,7 @@ def money() -> list[Figure]:
         Figure(
             "With installation and year 24's replacement, USD", cost["whole"], "", "335,041", why=left_out
         ),
-        Figure("Cost of a kWh with both, USD", price["whole"], "", "0.276", why="The same."),
+        Figure("Cost of a kWh with both, USD", price["whole"], "", "0.276", why="As in the row above."),
     ]
 
 

@@ -21,6 +21,10 @@ Document = Mapping[str, Any]  # for a sweep, a batch, or a part of a result that
 CHECKS = {
     "unmet_energy": "Unmet energy",
     "unmet_if_ill_timed": "Unmet energy with worst-case generator timing",
+    "no_generator": "Generator not allowed",
+    "restart_array": "Size of the DC array that restarts the plant",
+    "controllers": "Number of charge controllers",
+    "battery_strings": "Battery strings in parallel",
     "generator_size": "Generator large enough for the inverters",
     "generator_least_load": "Generator's minimum load within the AC input rating",
     "ac_input_limit": "AC input limit within the inverters' range",
