@@ -117,7 +117,7 @@ def test_a_method_that_does_not_apply_is_a_row_and_names_stay_distinct():
     found = compare(with_changes(farm(), changes), ["yemen", "yemen"])
     assert [row["name"] for row in found.designs] == ["optimum", "yemen", "generator-only", "designs.yemen"]
     assert "24 V" in found["yemen"]["reason"] and found["yemen"]["design"] is None
-    assert "Generator not allowed" in found["generator-only"]["reason"]
+    assert "No generator" in found["generator-only"]["reason"]
 
 
 def test_with_no_optimum_the_others_are_still_shown(tmp_path):

@@ -428,7 +428,7 @@ def test_a_key_takes_its_unit_in_quotes(key, text, value):
         ({"economics.fuel_price": "3 EUR/gal"}, "the case's currency"),
         ({"system.phases": 2}, "With IEC wiring, use 1 or 3 phases"),
         ({"system.phases": 2, "system.ac_voltage_v": 240}, "For 120/240 V, give 120"),
-        ({"site": {"latitude": 5, "poa_kwh_m2_day": [5] * 12, "azimuth_deg": [90, 270]}}, "two faces"),
+        ({"site": {"latitude": 5, "poa_kwh_m2_day": [5] * 12, "azimuth_deg": [90, 270]}}, "two roof faces"),
     ],
 )
 def test_what_cannot_be_meant_is_refused_once(changes, words):

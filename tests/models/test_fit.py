@@ -36,12 +36,18 @@ def test_no_design_has_a_product_that_is_said_not_to_fit(example):
             {"inverter": "MultiPlus-II 48/5000"},
             "MultiPlus-II 48/5000 makes 230 V, and this case needs 120/240 V",
         ),
-        ({"inverter": "Inverter 12V 300W"}, "a peak of 2.61 kW and a surge of 4.86 kW, and it works alone"),
+        (
+            {"inverter": "Inverter 12V 300W"},
+            "a peak of 2.61 kW and a surge of 4.86 kW, and no two can work together",
+        ),
         ({"generator": "Cummins C22D5"}, "makes three phases"),
         ({"battery": "LiFePO4 256V 51kWh"}, "has 256 V and allows only one in series"),
         ({"controller": "MPPT 240V 100A"}, "charges a bank of 240 V"),
-        ({"battery": "LiFePO4 12V 50Ah", "batteries": 3}, "whole strings, so it can be 2, 4, 6 or 8."),
-        ({"inverter": "US split-phase 6kW", "inverters": 77}, "split phase, it can be 1, 2"),
+        (
+            {"battery": "LiFePO4 12V 50Ah", "batteries": 3},
+            "whole strings, so the number can be 2, 4, 6 or 8.",
+        ),
+        ({"inverter": "US split-phase 6kW", "inverters": 77}, "split phase, the number can be 1, 2"),
     ],
 )
 def test_a_pin_that_cannot_work_names_its_limit(pin, words):

@@ -198,7 +198,7 @@ def test_init_writes_nothing_for_an_ambiguous_town_and_keeps_an_american_supply(
     assert refused.exit_code == 2 and "Birmingham, AL, US" in refused.stderr and not list(tmp_path.iterdir())
     cabin = pvopt.load_case(pvopt.init(tmp_path, "cabin", "Birmingham, AL"))
     assert cabin.system.wiring == "nec" and cabin.settings.site.coldest_c is None and cabin.settings.site.roof
-    assert "uses 120 V" in " ".join(pvopt.check(case_at(place="Birmingham, AL"))["inputs"]["warnings"])
+    assert "has 120 V" in " ".join(pvopt.check(case_at(place="Birmingham, AL"))["inputs"]["warnings"])
 
 
 def test_init_names_its_town_doubts_the_altitude_and_leaves_no_comment_of_a_removed_line(tmp_path):

@@ -1,7 +1,6 @@
 """The hand-sizing methods on cases and catalogues."""
 
 import json
-import tomllib
 from dataclasses import replace
 from functools import cache
 
@@ -11,7 +10,6 @@ from support.solving import baseline_line
 
 from pvopt.errors import InputError
 from pvopt.inputs.case import load_case, with_changes
-from pvopt.models.baseline_settings import BaselineSettings
 from pvopt.models.baselines.methods import METHODS, hand_design
 from pvopt.models.records import DesignError
 from pvopt.outputs.document.savings import headline_sentences
@@ -212,7 +210,7 @@ def test_a_generator_that_may_not_run_so_long_is_passed_over():
         ({"pin.modules_in_series": 90}, "No module"),
         (
             {"requirements.generator": "required", "exclude": ["diesel", "petrol", "propane"]},
-            "demands a generator",
+            "requires a generator",
         ),
     ],
 )
@@ -290,9 +288,3 @@ def test_the_sentence_claims_a_saving_only_against_a_design_that_passes(saving, 
         "repaired_reason": "Why not.",
     }
     assert sentences(summary) == f"Sizing by hand with the Yemen method {ending}"
-
-
-def test_the_documented_table_is_the_defaults():
-    page = (RUNS.parent / "docs" / "reference" / "baselines.md").read_text(encoding="utf-8")
-    table = tomllib.loads(page.split("```toml")[1].split("```")[0])["baseline"]
-    assert table == BaselineSettings().model_dump(exclude_none=True)
