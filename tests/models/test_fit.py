@@ -40,7 +40,10 @@ def test_no_design_has_a_product_that_is_said_not_to_fit(example):
             {"inverter": "Inverter 12V 300W"},
             "a peak of 2.61 kW and a surge of 4.86 kW, and no two can work together",
         ),
-        ({"generator": "Cummins C22D5"}, "makes three phases"),
+        (
+            {"generator": "Cummins C22D5"},
+            "makes three phases",
+        ),
         ({"battery": "LiFePO4 256V 51kWh"}, "has 256 V and allows only one in series"),
         ({"controller": "MPPT 240V 100A"}, "charges a bank of 240 V"),
         (
