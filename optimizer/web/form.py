@@ -38,6 +38,10 @@ _KEY = re.compile(r"(?:^|, key )\[?((?:[a-z_]+|(?<=key )[^.,\]]+)(?:\.[^,\]]+)?)
 _REWORDED = {
     r"Check --lat and --lon": "Check the coordinates",
     r"use --source nasa": "choose NASA POWER",
+    r"use --source pvgis": "choose PVGIS",
+    r"another --source or --year": "choose another source",
+    r", or raise --timeout": "",
+    r"Check any --url, upgrade": "Upgrade",
     r"^--lat\b": "Latitude",
     r"^--lon\b": "Longitude",
     r"Download real weather on the page or by `[^`]*`": "Download real weather before you order",

@@ -170,6 +170,15 @@ def test_weather_is_downloaded_beside_the_case(server, client, service) -> None:
     assert "outside the range -90 to 90" in ask(client, "weather", **asked)["error"]
 
 
+@pytest.mark.parametrize("source", ["pvgis", "nasa"])
+@pytest.mark.parametrize("reply", [(400, "{}"), (404, ""), (200, "<html>Sign in</html>")], ids=range(3))
+def test_a_failed_download_names_no_option_of_the_commands(server, client, service, source, reply) -> None:
+    case = write(server, "far.toml", {"site": {"latitude": 1, "longitude": 2}})
+    service.replies = [reply]
+    error = ask(client, "weather", case=case, source=source)["error"]
+    assert "The service" in error and "--" not in error
+
+
 def test_a_slow_solve_holds_up_nothing_and_stops_with_its_best(server, client) -> None:
     village = ask(client, "create", example="village")["case"]
     slow = begun(client, village)
