@@ -46,6 +46,7 @@ class Case:
     catalogue: Catalogue
     folder: Path = Path()  # what the settings' paths are relative to
     files: SourceFiles = NO_FILES
+    grid_input_kw: float | None = None  # the inverters' input limit, where it must not follow the load
 
     @property
     def weather(self) -> Weather:
@@ -97,7 +98,7 @@ class Case:
             compared and "demand_charge" not in settings.model_fields_set
         ):  # the yardstick must not pay it alone
             settings = settings.model_copy(update={"demand_charge": compared.demand_charge})
-        found = supply(settings, self.demand, self.files.grid_on)
+        found = supply(settings, self.demand, self.files.grid_on, self.grid_input_kw)
         return found if found.on.any() else None
 
     @property

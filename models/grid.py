@@ -11,7 +11,7 @@ from pvopt.models.loads.windows import minutes_within
 from pvopt.models.records import HOURS, Floats, Ints
 from pvopt.models.source_settings import GridSettings, Tariff
 
-INPUT_HEADROOM = 1.1  # of the connection that is kept for the essential peak, for the losses on its way
+INPUT_HEADROOM = 1.1  # of the connection that is kept for the essential load, for the losses on its way
 
 
 class Supply(NamedTuple):
@@ -21,8 +21,13 @@ class Supply(NamedTuple):
     on: Floats  # the share of each hour
     price: Floats
     export_price: Floats
-    max_kw: float  # for the essential loads and the charger
+    max_kw: float  # the inverters' input limit, for the essential loads and the charger
     nonessential_kw: Floats  # by stage: what those loads draw while the grid is on
+
+    @property
+    def room_kw(self) -> Floats:
+        """By stage: what those loads leave of the connection in each hour."""
+        return (self.settings.max_kw or np.inf) - self.nonessential_kw
 
     @property
     def has_part_hours(self) -> bool:
@@ -35,8 +40,13 @@ class Supply(NamedTuple):
         return 0 if settings.export_price is None else min(limits, default=np.inf)
 
 
-def supply(settings: GridSettings, demand: Demand, from_file: Floats | None = None) -> Supply:
-    """The inverters' input limit is set so that the connection has room for the non-essential loads."""
+def supply(
+    settings: GridSettings, demand: Demand, from_file: Floats | None = None, input_kw: float | None = None
+) -> Supply:
+    """In each hour the connection serves the essential loads, then the others, and then the charger.
+
+    Unless `input_kw` gives it, the inverters' input limit is set to leave room for the non-essential loads.
+    """
     if from_file is not None:
         on = from_file
     elif settings.available is not None:
@@ -46,8 +56,10 @@ def supply(settings: GridSettings, demand: Demand, from_file: Floats | None = No
         on = with_random_outages(hours, settings.outage_hours, settings.seed)
     max_kw, others_kw = settings.max_kw or np.inf, demand.nonessential_kw
     if settings.max_kw and demand.has_nonessential:
-        max_kw = min(max(max_kw - float(others_kw.max()), INPUT_HEADROOM * demand.peak_kw), max_kw)
-        others_kw = np.minimum(others_kw, settings.max_kw - max_kw)
+        left_kw = max_kw - float(others_kw[demand.required].max())
+        max_kw = input_kw or min(max(left_kw, INPUT_HEADROOM * demand.peak_kw), max_kw)
+        kept_kw = np.minimum(INPUT_HEADROOM * demand.hourly_kw, max_kw)
+        others_kw = np.minimum(others_kw, settings.max_kw - kept_kw)
     prices = hourly_prices(settings.price, settings), np.resize(np.array(settings.export_price or 0.0), HOURS)
     return Supply(settings, np.asarray(on, float), *prices, max_kw, others_kw)
 

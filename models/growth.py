@@ -7,7 +7,15 @@ from functools import cache
 from pvopt.models.case import tweaked
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.result import GrowthSection
-from pvopt.models.wiring import phases
+from pvopt.models.wiring import as_built
+
+
+def at_expected_load(base: Evaluation) -> Evaluation:
+    """One whose `expected` stages end with a worn battery. A design year has that only with the margin."""
+    case = base.case
+    if case.demand.required.all() or not case.requirements.load_margin:
+        return base
+    return Evaluation(tweaked(as_built(case), "requirements", load_margin=0), base.design, base.model)
 
 
 def growth(base: Evaluation) -> GrowthSection | None:
@@ -16,7 +24,7 @@ def growth(base: Evaluation) -> GrowthSection | None:
     yearly_kwh, last = demand.yearly_kwh, demand.design_year
     if yearly_kwh.min() == yearly_kwh.max() and demand.required.all():
         return None
-    case, years = tweaked(case, "system", phases=phases(case)), range(last + 1, len(yearly_kwh) + 1)
+    case, years = as_built(case), range(last + 1, len(yearly_kwh) + 1)
 
     @cache
     def failures(year: int) -> list[str]:

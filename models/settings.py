@@ -94,7 +94,7 @@ class Minigrid(Record):
     """The network and its customers."""
 
     connections: Count | None = None
-    """The number of customers. Default: the sum of `load.customers`."""
+    """The number of customers. Default: the sum of `load.customers`, times `load.multiplier`."""
     connection_cost: Money = 0
     """The cost of one customer's drop line, meter and wiring."""
     network_cost: Money = 0

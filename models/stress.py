@@ -11,7 +11,7 @@ from pvopt.models.loads.load import many_houses
 from pvopt.models.records import Floats
 from pvopt.models.sun.site import Orientation
 from pvopt.models.sun.yields import Sun
-from pvopt.models.wiring import phases
+from pvopt.models.wiring import as_built
 
 MORE_LOAD = (0.1, 0.25)
 LESS_SUN = 0.1
@@ -31,8 +31,7 @@ class _DimmedSun(Sun):
 
 def stress_tests(case: Case, design: Design) -> Iterator[tuple[str, Evaluation]]:
     """Each by itself, hour by hour, from the load as it is expected: without the case's margin."""
-    case = tweaked(case, "requirements", load_margin=0)
-    case = tweaked(case, "system", phases=phases(case))
+    case = tweaked(as_built(case), "requirements", load_margin=0)
     for more in MORE_LOAD:
         heavier = replace(case, load=many_houses(case.load, 1 + more))
         yield f"{100 * more:g} % more load", Evaluation(heavier, design)

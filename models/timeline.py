@@ -26,6 +26,10 @@ class Network(NamedTuple):
     loss_fraction: float = 0
     paid_share: float = 1  # of what the plant sends out, the part that is sold and paid for
 
+    @property
+    def exists(self) -> bool:
+        return bool(self.connections or self.outlay)
+
     @classmethod
     def of(cls, settings: Settings) -> "Network":
         if not (given := settings.minigrid):
@@ -69,9 +73,12 @@ class Timeline:
         return (economics.fuel_price if own is None else own) + economics.fuel_delivery_price
 
     @cached_property
+    def written_off(self) -> Floats:
+        """The share of a purchase (row: its year) that is depreciated by the end of each year."""
+        year = np.arange(self.years + 1)
+        return np.clip((year - year[:, None]) / self.economics.depreciation_years, 0, 1)
+
+    @cached_property
     def depreciation(self) -> Floats:
         """The share of a purchase (row: its year) written off in each year; the last year takes the rest."""
-        year = np.arange(self.years + 1)
-        written_off = np.clip((year - year[:, None]) / self.economics.depreciation_years, 0, 1)
-        written_off[:, -1] = 1
-        return np.diff(written_off, axis=1, prepend=0)
+        return np.diff(self.written_off[:, :-1], axis=1, prepend=0, append=1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from pvopt.models.case import Case, per_case
+from pvopt.models.case import Case, per_case, tweaked
 from pvopt.models.design import DcFeed, Inverters
 from pvopt.models.equipment.cables import Run, Wire
 from pvopt.models.equipment.codes import FUSE_MARGIN
@@ -60,6 +60,12 @@ def phases(case: Case) -> int:
     if case.system.wiring == "nec" and case.system.ac_voltage_v <= MOST_LEG_V:
         return case.system.phases or 1 + (peak_kw > SPLIT_PHASE_ABOVE_KW) + (peak_kw > MOST_SPLIT_PHASE_KW)
     return case.system.phases or (3 if peak_kw > THREE_PHASE_ABOVE_KW else 1)
+
+
+def as_built(case: Case) -> Case:
+    """The case with the choices that follow from its load held fixed, to try a design on another load."""
+    case = replace(case, grid_input_kw=case.grid.max_kw if case.grid else None)
+    return tweaked(case, "system", phases=phases(case))
 
 
 def supply_name(case: Case) -> str:

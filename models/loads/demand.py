@@ -44,7 +44,8 @@ class Demand:
         hardest *= bool(margin) or last < years
         self.costed, self.stage_years = len(costed), np.array([*costed, *hardest])
         self.required = required = self.stage_years <= last  # the stages in which the requirements hold
-        self.designed = int(required[: self.costed].sum())  # of the costed stages, these come first
+        # Of those, the stages with the load as it is expected, which is without the margin.
+        self.expected: list[int] = np.flatnonzero(required[: self.costed if margin else None]).tolist()
         self.hourly_kw = np.array([yearly_kw[year - 1] for year in self.stage_years])
         self.hourly_kw[self.costed :] *= 1 + margin
         self._add_nonessential(load, years, margin)
@@ -77,7 +78,7 @@ class Demand:
     def _side(self, part: Part) -> Side:
         hourly_kw = self.hourly_kw * part.hourly
         peak_kw = max(part.peak * self.peak_kw, float(hourly_kw[self.required].max()))
-        costed = hourly_kw[: self.designed]
+        costed = hourly_kw[: self.costed][self.required[: self.costed]]
         return Side(
             hourly_kw,
             np.array([monthly_sums(kw) for kw in hourly_kw]),

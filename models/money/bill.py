@@ -101,7 +101,7 @@ def bill(case: Case, design: Design, circuits: list[Circuit]) -> list[BillRow]:
     rows += _fitting_rows(case, all_pieces(circuits)) if case.catalogue.protection else []
     installation = sum(installation_share(economics, each.product) * each.purchase for each in assets)
     rows += _network_rows(case)
-    fixed_cost = economics.fixed_cost * bool(rows)
+    fixed_cost = economics.fixed_cost * bool(rows or case.timeline.network.exists)
     lumps = {"Installation and small parts": installation, FIXED_COST: fixed_cost}
     return rows + [_row(item, "project", 1, "lot", cost) for item, cost in lumps.items() if cost]
 

@@ -71,11 +71,22 @@ class CashFlows:
         return self.earned_per_kwh * self.served_kwh * self.timeline.prices
 
     @cached_property
-    def tax(self) -> Floats:
-        """A loss is taken to offset other income in its year."""
+    def profit(self) -> Floats:
+        """What is taxed."""
         capital = self.of_kinds(*CAPITAL_KINDS)
         deductions = self.cost - capital + capital @ self.timeline.depreciation
-        return self.timeline.economics.tax_rate * (self.revenue - deductions)
+        return self.revenue - deductions
+
+    @property
+    def closing_gain(self) -> float:
+        """The part of the last year's profit that is the salvage, less what is not yet written off."""
+        left = self.of_kinds(*CAPITAL_KINDS) @ (1 - self.timeline.written_off[:, -1])
+        return float(-self.of_kinds("salvage")[-1] - left)
+
+    @property
+    def tax(self) -> Floats:
+        """A loss is taken to offset other income in its year."""
+        return self.timeline.economics.tax_rate * self.profit
 
     @property
     def net(self) -> Floats:
@@ -131,7 +142,7 @@ def cash_flows(
     for component, outlay in fittings:
         today[component, "installation" if component == "labour" else "purchase"][0] += outlay
         today[component, "subsidy"][0] -= economics.subsidy_fraction * outlay
-    if today or timeline.network.outlay or not np.any(grid_bill):  # the grid alone is no project
+    if today or timeline.network.exists or not np.any(grid_bill):  # the grid alone is no project
         today["project", "installation"][0] = economics.fixed_cost
         today["project", "subsidy"][0] = -economics.subsidy_fraction * economics.fixed_cost
         today["network", "purchase"][0] = (network := timeline.network).outlay

@@ -45,9 +45,17 @@ def financing(flows: CashFlows) -> Financing:
     economics, (interest, principal) = flows.timeline.economics, np.zeros((2, len(flows.cost)))
     if loan := economics.loan:
         interest, principal = loan_payments(loan, loan.fraction * max(flows.cost[0], 0), economics.years)
-    tax = flows.tax - economics.tax_rate * interest
-    operating = flows.revenue - flows.of_kinds("upkeep", "fuel", "electricity") - np.maximum(tax, 0)
+    profit = flows.profit - interest
+    tax = _tax_paid(profit, economics.tax_rate)
+    profit[-1] -= flows.closing_gain  # the salvage is no operating income, so neither is its tax a cost
+    operating = flows.revenue - flows.of_kinds("upkeep", "fuel", "electricity")
+    operating -= _tax_paid(profit, economics.tax_rate)
     return Financing(interest, principal, operating, flows.revenue - flows.cost - tax - interest - principal)
+
+
+def _tax_paid(profit: Floats, rate: float) -> Floats:
+    """A project's own company gets no refund for a loss, but sets it against the profits of later years."""
+    return rate * np.diff(np.maximum.accumulate(np.cumsum(profit).clip(min=0)), prepend=0)
 
 
 def is_financed(flows: CashFlows) -> bool:
@@ -66,7 +74,7 @@ def funders_figures(flows: CashFlows) -> MinigridSection | None:
         return None
     network, tariff, money = flows.timeline.network, flows.timeline.economics.tariff, financing(flows)
     count, paid_kwh = network.connections, network.paid_share * flows.present_kwh
-    uncovered = flows.lifecycle_cost + network.grant - (tariff or 0) * paid_kwh
+    uncovered = flows.before_subsidy.lifecycle_cost - (tariff or 0) * paid_kwh
     covers = [each for each in money.dscr if each is not None] if has_income(flows) else []
     return {
         "connections": count or None,

@@ -45,6 +45,12 @@ class Conditions(NamedTuple):
     def grid_on(self) -> Floats:
         return self.hourly[0, 2]
 
+    @property
+    def least_room_kw(self) -> Floats | float:
+        """By stage: the least that the non-essential loads leave of the grid connection."""
+        is_detailed = self.hourly.shape[1] > hour.GRID_ROOM
+        return self.hourly[:, hour.GRID_ROOM].min(axis=1) if is_detailed else np.inf
+
     def same_as(self, other: "Conditions") -> bool:
         return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in self._fields)
 
@@ -62,10 +68,11 @@ def _details(case: Case) -> list[Any]:
     """The rows that DETAILED has beyond HOURLY."""
     grid, nonessential_kw = case.grid, case.demand.nonessential_kw
     if grid is None:
-        return [0, nonessential_kw, 0, 0, 0, 0]
+        return [0, nonessential_kw, 0, 0, 0, 0, 0]
     charges = grid.settings.demand_charge * (np.diff(MONTH_OF_HOUR, append=0) != 0)
     export = min(grid.max_export_kw, UNLIMITED_KW), grid.export_price
-    return [begins_off(grid.on), nonessential_kw, grid.nonessential_kw, *export, charges]
+    room_kw = np.minimum(grid.room_kw, UNLIMITED_KW)
+    return [begins_off(grid.on), nonessential_kw, grid.nonessential_kw, *export, charges, room_kw]
 
 
 def simulate(plants: np.ndarray, profile_ids: Ints, profiles: Floats, under: Conditions) -> Floats:
@@ -104,7 +111,8 @@ def timing_matters(plants: np.ndarray, under: Conditions) -> np.ndarray:
     bus_kw = (
         plants["idle_kw"] + plants["heater_kw"] * under.climate.frost_k.max() + dc_kw * plants["dc_factor"]
     )
-    least_kw = np.minimum(plants["generator_kw"], np.where(plants["grid_kw"] > 0, plants["grid_kw"], np.inf))
+    grid_kw = np.where(plants["grid_kw"] > 0, np.minimum(plants["grid_kw"], under.least_room_kw), np.inf)
+    least_kw = np.minimum(plants["generator_kw"], grid_kw)
     weak = least_kw < ac_kw * plants["load_factor"] + bus_kw / plants["efficiency"]
     timed = (plants["generator_kw"] + plants["charges_when_due"] > 0) & (plants["depth"] > 0)
     return (timed & (weak | (plants["charger_kw"] < bus_kw) | (plants["barred_hours"] > 0))).any(axis=1)

@@ -121,8 +121,11 @@ DETAILED = (
     "export_kw",
     "export_price",
     "demand_charge",
+    "grid_room_kw",
 )
-BEGINS_OFF, NONESSENTIAL, ON_GRID, EXPORT_KW, EXPORT_PRICE, DEMAND_CHARGE = range(len(HOURLY), len(DETAILED))
+BEGINS_OFF, NONESSENTIAL, ON_GRID, EXPORT_KW, EXPORT_PRICE, DEMAND_CHARGE, GRID_ROOM = range(
+    len(HOURLY), len(DETAILED)
+)
 TRACE = (
     "stored_kwh",
     "generator_kw",
@@ -429,6 +432,7 @@ def _detailed_day(
                 if step_h := on_h if on else 1 - on_h:
                     now = _look(plant, pv_kw, ac_kw, dc_kw, plant.charger_kw - ac.sent_kw, on, 1 / step_h)
                     output_kw = _control(plant, now, row(tables, ALLOWED + hour))
+                    output_kw = where(now.live, lesser(output_kw, load_kw[GRID_ROOM, at]), output_kw)
                     output_kw = _with_more_sets(plant, now, output_kw, step_h)
                     step = _step(plant, now, output_kw, step_h, 1 / step_h)
                     if not is_plain:

@@ -35,6 +35,7 @@ def test_two_sets_on_a_stepped_load_give_the_fuel_and_hours_of_a_hand_sum():
     energy = result.energy
     assert result.ok and (energy["generator_hours"], energy["generator_kwh"]) == pytest.approx((hours, kwh))
     assert energy["fuel_l"] == pytest.approx(0.2 * hours + 0.3 * kwh)
+    assert energy["generator_starts"] == energy["worst_year"]["generator_starts"] == 365  # the second set's
     assert result.cash_flows[1]["fuel"] == pytest.approx(
         energy["fuel_l"] * result.case.economics.fuel_price * (1 + result.case.economics.inflation_rate)
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support.pdfs import pdf_text
 from support.places import FAULTS, RUNS
 from support.small_cases import inverter, lithium, small_case, turbine
 
@@ -9,6 +10,7 @@ import pvopt
 from pvopt.models.assemble import assemble
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.records import MONTH_OF_HOUR
+from pvopt.models.stress import stress_tests
 from pvopt.solver import problem
 
 EVENINGS_OFF = {"available": "22:00-18:00", "price": 0.1}
@@ -99,6 +101,47 @@ def test_nothing_is_exported_in_an_outage_or_through_an_inverter_that_may_not():
     assert set(hours.hour[hours.exported_kw > 0]) >= {10, 13} and not hours.exported_kw[11::24].any()
     barred = pvopt.evaluate(flat_case(may_export=False, grid=grid, design=SOLAR))
     assert barred.energy["exported_kwh"] == 0 and said(barred, "Nothing is exported")
+
+
+def pump_case(**tables):
+    """3 kW in the evening that are essential, and 3 kW by day that are not, on a connection of 4 kW."""
+    appliances = [
+        {"name": "Lights", "watts": 3000, "windows": ["18:00-22:00"]},
+        {"name": "Pump", "watts": 3000, "windows": ["09:00-15:00"], "essential": False},
+    ]
+    load = {"daily_kwh": None, "shape": None, "appliances": appliances}
+    return flat_case(load, **tables)
+
+
+def test_loads_that_never_run_together_each_get_the_whole_connection():
+    grid = {"hours_per_day": 24, "price": 0.2, "max_kw": 4, "demand_charge": 10}
+    result = pvopt.evaluate(pump_case(grid=grid, design=BACKUP))
+    assert result.energy["shed_kwh"] == 0 and not said(result, "shed even while the grid is on")
+    assert result.grid["bill_today"] == pytest.approx(365 * 30 * 0.2 + 12 * 3 * 10)
+
+
+def test_the_charger_takes_only_what_the_other_loads_leave_of_the_connection():
+    """The cut ends as the pump starts, so the bank refills at 1 kW until the pump stops."""
+    grid = {"available": "09:00-18:00", "price": 0.2, "max_kw": 4}
+    result = pvopt.evaluate(pump_case(grid=grid, design=BACKUP | {"batteries": 60}))
+    drawn_kw = result.hourly()["grid_kw"].to_numpy().reshape(365, 24)
+    assert drawn_kw[:, 9:15] == pytest.approx(4) and drawn_kw.max() <= 4 + 1e-9
+    assert drawn_kw[:, 15].min() > 1.1 and result.energy["shed_kwh"] == 0
+    assert said(result, "current sensor at the connection")
+
+
+def test_a_trial_of_more_load_keeps_the_input_limit_that_was_built():
+    grid = EVENINGS_OFF | {"max_kw": 4}
+    case = pump_case(grid=grid, design=BACKUP)
+    design = assemble(case, case.settings.design)
+    limits_kw = {trial.case.grid.max_kw for _, trial in stress_tests(case, design)}
+    assert limits_kw == {case.grid.max_kw} and case.grid.max_kw == pytest.approx(3.3)
+
+
+def test_the_quotation_promises_no_energy_that_is_shed(tmp_path):
+    pvopt.evaluate(flat_case({"essential_fraction": 0.5}, grid=EVENINGS_OFF, design=BACKUP)).save(tmp_path)
+    text = " ".join(pdf_text(pvopt.quote(tmp_path, {"quote.company": "A"})).split())
+    assert f"your {365 * 22:,} kWh a year" in text
 
 
 def test_the_design_and_the_yardstick_each_pay_the_demand_charge_on_their_own_peaks():

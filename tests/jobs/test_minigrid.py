@@ -87,6 +87,65 @@ def test_at_the_cost_reflective_tariff_or_with_the_grant_needed_the_npv_is_zero(
     assert evaluated(0.55, grant_per_connection=grant).economics["npv"] == pytest.approx(0, abs=1e-6)
 
 
+def test_the_grant_needed_takes_the_place_of_a_subsidy_too():
+    plain, subsidised = (
+        pvopt.evaluate(diesel_case(economics=MONEY | {"tariff": 0.55, "subsidy_fraction": share})).minigrid
+        for share in (0, 0.3)
+    )
+    assert subsidised["grant_needed_per_connection"] == pytest.approx(plain["grant_needed_per_connection"])
+
+
+def test_the_salvage_and_its_tax_stay_out_of_the_debt_cover():
+    taxed = MONEY | {"tax_rate": 0.3, "depreciation_years": 20, "loan": LOAN | {"years": 12}}
+    kept, sold = (pvopt.evaluate(diesel_case(economics=taxed | {"salvage": each})) for each in (False, True))
+    last = sold.cash_flows[-1]
+    profit = last["revenue"] - last["upkeep"] - last["fuel"] - last["interest"] - 12_000 / 20
+    assert last["salvage"] < -3000 and profit > 0
+    assert last["operating_cash_flow"] == pytest.approx(0.7 * profit + last["interest"] + 12_000 / 20)
+    assert last["dscr"] == pytest.approx(kept.cash_flows[-1]["dscr"])
+
+
+def test_a_loss_brings_no_refund_but_lowers_the_tax_of_later_years():
+    """The plant is written off in year 1, and that loss is used up over the years that follow."""
+    rows = pvopt.evaluate(
+        diesel_case(economics=MONEY | {"tax_rate": 0.3, "depreciation_years": 1})
+    ).cash_flows
+    loss = 12_000
+    for row in rows[1:]:
+        cash = row["revenue"] - row["upkeep"] - row["fuel"]
+        tax, loss = 0.3 * max(cash - loss, 0), max(loss - cash, 0)
+        assert (row["operating_cash_flow"], row["equity_cash_flow"]) == pytest.approx((cash - tax,) * 2)
+    assert loss == 0
+
+
+def test_a_minigrid_that_only_resells_the_grid_still_pays_its_overhead():
+    case = small_case(
+        load={"daily_kwh": 24, "shape": "flat"},
+        grid={"hours_per_day": 24, "price": 0.15},
+        minigrid={"connections": 10},
+        economics={"overhead_per_year": 876, "fixed_cost": 0},
+        design={"module": "none", "battery": "none"},
+    )
+    assert pvopt.evaluate(case).minigrid["cost_reflective_tariff"] == pytest.approx(0.25, rel=0.01)
+
+
+@pytest.mark.parametrize("margin", [0, 0.1])
+def test_the_worst_year_up_to_a_design_year_has_a_worn_battery(margin):
+    """So it is that of a project that ends in the design year."""
+
+    def worst_year(years, design_year):
+        case = small_case(
+            load={"daily_kwh": 3, "growth_rate": 0.05},
+            requirements={"design_year": design_year, "load_margin": margin, "generator": "none"},
+            economics={"years": years},
+            design={"module": "M400", "modules": 4, "battery": "Li", "batteries": 1},
+        )
+        return pvopt.evaluate(case).energy["worst_year"]
+
+    short, long = worst_year(5, None), worst_year(20, 5)
+    assert short["unmet_kwh"] > 0 and long == pytest.approx(short)
+
+
 def test_without_a_tariff_no_figure_that_needs_one_is_given():
     result = pvopt.evaluate(diesel_case(economics=MONEY | {"tariff": None, "loan": LOAN}))
     assert [result.minigrid[key] for key in ("grant_needed_per_connection", "least_dscr", "equity_irr")] == [

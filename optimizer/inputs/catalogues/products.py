@@ -459,7 +459,7 @@ class _Reader:
         return {
             product.name: (
                 *texts[index],
-                *(f"{n} not checked" for n in limits_absent if getattr(product, n) is None),
+                *(f"{n} fits (it is not checked)" for n in limits_absent if getattr(product, n) is None),
             )
             for index, product in products.items()
         }

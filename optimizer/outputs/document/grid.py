@@ -7,6 +7,7 @@ from pvopt.models.case import Case, tweaked
 from pvopt.models.check import ROUNDING
 from pvopt.models.evaluation import Evaluation
 from pvopt.models.grid import Supply, outages
+from pvopt.models.growth import at_expected_load
 from pvopt.models.operation import dispatch
 from pvopt.models.operation.hourly import HourlyOperation
 from pvopt.models.records import HOURS
@@ -18,18 +19,20 @@ OTHER_DRAWS = 8
 
 
 def grid_section(evaluation: Evaluation) -> GridSection | None:
-    """The bills are the first year's. The outages are those with a load in the last costed year."""
+    """The bills are the first year's. The outages are those with a load in the design year."""
     case, operation = evaluation.case, evaluation.operation
     if case.grid is None or not isinstance(operation, HourlyOperation):
         return None
-    stage, before = case.demand.designed - 1, today(case)
-    dark = (operation.hours(stage)["unmet_kw"] > 0).reshape(-1, HOURS)
+    before, expected = today(case), at_expected_load(evaluation)
+    assert isinstance(expected.operation, HourlyOperation)
+    stage = expected.case.demand.expected[-1]
+    dark = (expected.operation.hours(stage)["unmet_kw"] > 0).reshape(-1, HOURS)
     cuts = [
         (hours, dark[:, int(at) : math.ceil(at + hours)].any(axis=1).all())
         for at, hours in outages(case.grid.on)
     ]
     bill, bill_today = (float(each.yearly_grid_bill[0]) for each in (evaluation, before))
-    wanted_h = (1 - case.grid.on) * (case.demand.hourly_kw[stage] > 0)
+    wanted_h = (1 - case.grid.on) * (expected.case.demand.hourly_kw[stage] > 0)
     return {
         "hours_on_per_day": 24 * float(case.grid.on.mean()),
         "outage_hours": float(wanted_h.sum()),
@@ -46,9 +49,7 @@ def grid_section(evaluation: Evaluation) -> GridSection | None:
         "demand_charge_today": float(before.yearly(dispatch.DEMAND_MONEY)[0]),
         "kwh_today": float(before.yearly_grid_kwh[0]),
         "fuel_l_today": float(before.yearly_fuel_l[0]),
-        "other_outages": _other_outages(evaluation)
-        if _is_random(case) and evaluation.design.on_grid
-        else None,
+        "other_outages": _other_outages(expected) if _is_random(case) and evaluation.design.on_grid else None,
     }
 
 
@@ -70,7 +71,7 @@ def _other_outages(evaluation: Evaluation) -> OtherOutages:
         assert isinstance(operation, HourlyOperation)
         shares = operation.totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh
         costs.append(trial.flows.lifecycle_cost)
-        stage = int(shares[: case.demand.designed].argmax())
+        stage = max(case.demand.expected, key=lambda each: shares[each])
         if shares[stage] > case.requirements.max_unmet_fraction + ROUNDING:
             failed += 1
             dark_hours.append(
@@ -109,9 +110,8 @@ def grid_warnings(case: Case) -> Iterator[str]:
         )
     if (grid.nonessential_kw < case.demand.nonessential_kw - 1e-9)[: case.demand.costed].any():
         yield (
-            f"Of the {grid.settings.max_kw:g} kW grid connection, {grid.max_kw:.3g} kW is reserved for the "
-            "essential loads. That leaves too little for the non-essential loads, so some are shed even "
-            "while the grid is on."
+            f"The {grid.settings.max_kw:g} kW grid connection cannot carry all the loads at their heaviest, "
+            "so some non-essential load is shed even while the grid is on."
         )
 
 
@@ -142,6 +142,12 @@ def grid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
             f"The grid connection must be able to supply {drawn_kw:.3g} kW. If it cannot, give its limit as "
             "grid.max_kw."
         )
+    elif design.inverters and _room_kw(case, case.grid) < float(evaluation.plant.grid_kw) - ROUNDING:
+        yield (
+            f"The {case.grid.settings.max_kw:g} kW grid connection cannot carry the non-essential loads and "
+            "the inverter's full input at once. The design assumes that the inverter draws less while those "
+            "loads run. That takes a current sensor at the connection, or charging times that avoid them."
+        )
     economics = case.economics
     by_today = (economics.tariff, economics.spent_today_per_year, economics.reference) == (
         None,
@@ -156,13 +162,18 @@ def grid_cautions(evaluation: Evaluation, body: Sections) -> Iterator[str]:
         )
 
 
+def _room_kw(case: Case, grid: Supply) -> float:
+    """The least that the non-essential loads leave of the connection, while the grid is on."""
+    return float(grid.room_kw[case.demand.required][:, grid.on > 0].min())
+
+
 def _nonessential(evaluation: Evaluation, body: Sections) -> Iterator[str]:
     demand, shed_kwh = evaluation.case.demand, body["energy"]["shed_kwh"]
     if not demand.has_nonessential:
         return
     shed = f"{number(shed_kwh)} of their {number(demand.nonessential_kw[0].sum())} kWh a year are shed"
     if evaluation.design.on_grid:
-        yield f"The non-essential loads are on their own board, and are off in every outage: {shed}."
+        yield f"The non-essential loads are on their own board, which has no backup: {shed}."
     else:
         yield (
             "The non-essential loads run only on surplus solar power, within the inverter's rating: "

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from pvopt.models.evaluation import Evaluation
-from pvopt.models.money.cashflow import CAPITAL_KINDS
 from pvopt.models.money.funding import has_income
 from pvopt.models.result import GrowthSection, MinigridSection, Run, Sections
 from pvopt.outputs.document.tables import Table
@@ -20,7 +19,6 @@ from pvopt.outputs.document.words import (
 )
 
 LENDERS_DSCR = 1.2  # the least of the 1.2 to 1.4 that lenders are said to ask for
-PLANT_KINDS = (*CAPITAL_KINDS, "salvage")
 Lines = Iterator[tuple[str, str]]
 
 
@@ -28,11 +26,10 @@ def growth_lines(result: Run) -> Lines:
     if not (growth := result.get("growth")):
         return
     year, rate = growth["design_year"], setting(result, "load.growth_rate")
-    daily_kwh = (
-        growth["load_factor"] * (result["inputs"].get("essential") or result["inputs"])["load_kwh"] / 365
-    )
+    essential = result["inputs"].get("essential")
+    daily_kwh = growth["load_factor"] * (essential or result["inputs"])["load_kwh"] / 365
     size = f"{number(daily_kwh)} kWh a day, or {number(growth['load_factor'])} times the first year's"
-    text = f"Sized for the heaviest load up to year {year}: {size}"
+    text = f"Sized for the heaviest {'essential ' * bool(essential)}load up to year {year}: {size}"
     text += f", with growth of {percent(rate)} a year." if rate else "."
     yield "Growth", text + _afterwards(growth) * (year < result["economics"]["years"] and result["ok"])
 
@@ -61,12 +58,12 @@ def funding_lines(result: Run) -> Lines:
         covers = f"{price(found['cost_reflective_tariff'])} {currency} a kWh"
         yield "Cost-reflective tariff", f"{covers} covers all the costs{after}, before any tax."
     if (grant := found["grant_needed_per_connection"]) is not None:
-        given = setting(result, "minigrid.grant_per_connection") or 0
+        given = result["economics"]["subsidy"] / (count or 1)
         needed = f"{sum_of(grant, result)} for each connection" if grant else "No grant"
         text = f"{needed} is needed to break even at a tariff of {price(tariff)} {currency} a kWh."
         yield (
             "Grant needed",
-            text + f" The case assumes a grant of {sum_of(given, result)} for each connection." * bool(given),
+            text + f" The case assumes grants of {sum_of(given, result)} for each connection." * bool(given),
         )
     yield from _loan_lines(result, found)
 
@@ -88,7 +85,9 @@ def _loan_lines(result: Run, found: MinigridSection) -> Lines:
 def financing_table(result: Run) -> Table:
     """Year by year, for a lender. It has no rows where there is no income to show."""
     rows = [row for row in result["cash_flows"] if "equity_cash_flow" in row]
-    rows = [row | {"plant": sum(row[kind] for kind in PLANT_KINDS)} for row in rows]
+    # What the operating cash flow leaves over these goes on the plant, and on any tax on its salvage.
+    paid = ("interest", "principal", "equity_cash_flow")
+    rows = [row | {"plant": row["operating_cash_flow"] - sum(row[key] for key in paid)} for row in rows]
     sums = {"revenue": "Income", "operating_cash_flow": "Operating cash flow"}
     sums |= {"plant": "Plant, less grant and salvage", "interest": "Interest", "principal": "Loan repaid"}
     sums |= {"equity_cash_flow": "To the owner"}

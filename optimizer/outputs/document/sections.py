@@ -8,10 +8,11 @@ import numpy as np
 from pvopt.models import wiring
 from pvopt.models.cabling import Cabling, Circuit
 from pvopt.models.case import Case
+from pvopt.models.check import ROUNDING
 from pvopt.models.design import Design
 from pvopt.models.equipment.fittings import FITTING_COMPONENTS
 from pvopt.models.evaluation import Evaluation
-from pvopt.models.growth import growth
+from pvopt.models.growth import at_expected_load, growth
 from pvopt.models.money import bill, economics, funding
 from pvopt.models.money.cashflow import COST_KINDS, CashFlows
 from pvopt.models.naming import describe, sizes
@@ -137,8 +138,7 @@ def _details(evaluation: Evaluation) -> Details:
 def stress_section(case: Case, design: Design) -> Iterator[StressTest]:
     """In each test's worst year. `ok` is whether the unmet energy stays within the case's limit."""
     for name, trial in stress_tests(case, design):
-        assert isinstance(trial.operation, HourlyOperation)
-        worst, failures = _worst_year(trial, trial.operation), [check.name for check in trial.failures]
+        worst, failures = _worst_year(trial), [check.name for check in trial.failures]
         yield {
             "name": name,
             "ok": "unmet_energy" not in failures,
@@ -256,31 +256,38 @@ def _energy(evaluation: Evaluation, months: dict[str, np.ndarray]) -> Energy:
     }
     if not isinstance(operation, HourlyOperation):
         return found
-    dark = operation.hours()["unmet_kw"] > 0
+    dark, expected = operation.hours()["unmet_kw"] > 0, at_expected_load(evaluation)
     return found | {
-        "generator_starts": float(operation.totals[0, dispatch.STARTS]),
-        "most_generator_starts": max(
-            max(float(_starts(operation.hours(stage)).max()), float(operation.totals[stage, dispatch.STARTS]))
-            for stage in range(evaluation.case.demand.designed)
-        ),
+        "generator_starts": float(operation.totals[0, [dispatch.STARTS, dispatch.MORE_STARTS]].sum()),
+        "most_generator_starts": _most_starts(expected),
         "unmet_hours": float(dark.sum() / evaluation.case.weather.years),
         "longest_outage_hours": longest_run(dark),
-        "worst_year": _worst_year(evaluation, operation),
+        "worst_year": _worst_year(expected),
     }
 
 
 def _starts(hours: dict[str, np.ndarray]) -> np.ndarray:
-    """In each weather year. Two runs within neighbouring hours count as one."""
-    running = hours["generator_kw"] > 0
-    return (running & ~np.roll(running, 1)).reshape(-1, HOURS).sum(axis=1)
+    """Of all the sets, in each weather year. Two runs within neighbouring hours count as one."""
+    sets = np.ceil(hours["run_hours"] - ROUNDING)
+    return np.maximum(sets - np.roll(sets, 1), 0).reshape(-1, HOURS).sum(axis=1)
 
 
-def _worst_year(evaluation: Evaluation, operation: HourlyOperation) -> WorstYear:
+def _most_starts(evaluation: Evaluation) -> float:
+    """In any project year and weather year that the design is for."""
+    operation, stages = evaluation.operation, evaluation.case.demand.expected
+    assert isinstance(operation, HourlyOperation)
+    mean = operation.totals[stages][:, [dispatch.STARTS, dispatch.MORE_STARTS]].sum(axis=1)
+    by_year = (_starts(operation.hours(stage, with_run_hours=True)).max() for stage in stages)
+    return float(max(*mean, *by_year))
+
+
+def _worst_year(evaluation: Evaluation) -> WorstYear:
     """The project year and weather year with the most unmet load, or else the most generator energy."""
-    case, totals = evaluation.case, operation.totals
-    totals = totals[: case.demand.designed]  # the load as it is expected, without the margin
-    shares = totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh[: len(totals)]
-    stage = int(np.lexsort((totals[:, dispatch.GENERATOR_KWH], shares))[-1])
+    case, operation, stages = evaluation.case, evaluation.operation, evaluation.case.demand.expected
+    assert isinstance(operation, HourlyOperation)
+    totals = operation.totals[stages]
+    shares = totals[:, dispatch.WORST_UNMET_KWH] / case.demand.kwh[stages]
+    stage = stages[np.lexsort((totals[:, dispatch.GENERATOR_KWH], shares))[-1]]
     hours = operation.hours(stage, with_run_hours=True)
     unmet, generator = (hours[name].reshape(-1, HOURS) for name in ("unmet_kw", "generator_kw"))
     lowest = hours["state_of_charge"].reshape(-1, HOURS).min(axis=1)

@@ -145,7 +145,7 @@ def _amount(cents: int) -> str:
 
 def _chart(hours: Hours) -> dict[str, Any]:
     """What is used in each month, by its source. Fuel and the grid count in full, and sun the rest."""
-    served = monthly_sums(hours["load_kw"] - hours["unmet_kw"])
+    served = monthly_sums(hours["load_kw"] - hours["unmet_kw"] - hours["shed_kw"])
     given = {each: monthly_sums(hours[f"{each.flow}_kw"]) for each in reversed(SOURCES)}
     given = {each: kwh for each, kwh in given.items() if kwh.sum() > 1e-6}
     bought = sum((kwh for each, kwh in given.items() if each.flow in ("generator", "grid")), 0 * served)

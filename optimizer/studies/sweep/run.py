@@ -205,7 +205,9 @@ class _Sweep:
             "designs": designs,
             "break_evens": break_evens,
             "solves": sum(point["solved"] for point in points),
-            "warnings": [*case.weather.warnings, *case.load.warnings, *self._cautions(designs, held)],
+            "warnings": list(
+                dict.fromkeys([*case.weather.warnings, *case.load.warnings, *self._cautions(designs, held)])
+            ),
         }
 
     def _described(self, axis: Axis) -> Row:
