@@ -26,6 +26,7 @@ from support.small_cases import (
 import pvopt
 from pvopt.cli import main
 from pvopt.errors import InputError
+from pvopt.inputs.case import with_changes
 from pvopt.inputs.catalogues.catalogue import shipped_table
 from pvopt.models.case import SourceFiles
 from pvopt.models.grid import with_random_outages
@@ -74,6 +75,17 @@ def test_both_solvers_agree_with_brute_force():
 @pytest.mark.parametrize("seed", range(1, 17))
 def test_they_agree_with_it_under_shed_loads_export_demand_charges_and_short_cuts(seed):
     agrees_with_brute_force(shedding_case(seed), seed)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 6, 7])
+def test_they_agree_with_it_where_the_charger_shares_the_connection_with_other_loads(seed):
+    case = shedding_case(seed)
+    whole = case.load.whole or case.load
+    changes = {"load.essential_fraction": 0.5, "grid.max_kw": (0.6 + 0.1 * (seed % 3)) * whole.peak_kw}
+    case = with_changes(case, changes)
+    assert case.grid.room_kw.min() < case.grid.max_kw
+    agrees_with_brute_force(case, seed)
 
 
 @pytest.mark.parametrize(
