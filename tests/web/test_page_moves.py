@@ -73,9 +73,9 @@ def test_typed_values_are_put_aside_and_can_be_brought_back(page, server, towns)
 def test_an_american_town_is_warned_of_until_a_wiring_code_is_chosen(page, server) -> None:
     saved = opened(page, server, "tucson.toml", SMALL | {"site": {}}, "site")
     pick(page, "Tucson, AZ, US")
-    shows(page, "uses 120 V. Under Needs, choose nec")
+    shows(page, "has 120 V. Under Needs, choose nec")
     go(page, "needs")
-    shows(page, "uses 120 V")
+    shows(page, "has 120 V")
     page.get_by_label("Wiring code").select_option(label="nec")
-    expect(page.get_by_text("uses 120 V")).to_have_count(0)
+    expect(page.get_by_text("has 120 V")).to_have_count(0)
     assert saved()["system"] == {"wiring": "nec"}
