@@ -291,6 +291,7 @@ def test_too_small_a_budget_gets_the_least_that_would_do(model):
     with_budget(least - 1, 3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("key", "asked", "more"),
     [

@@ -378,6 +378,7 @@ def test_an_all_in_ones_inputs_fill_before_controllers_are_bought():
     assert pinned.design["controller_strings"] == pinned.design["strings"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("exclude", [[], ["all-in-one"]])
 def test_each_face_of_a_roof_has_its_own_inputs(exclude):
     site = {"weather": MIAMI, "roof": True, "tilt_deg": 25, "azimuth_deg": [90, 270]}

@@ -83,6 +83,7 @@ def test_rows_are_priced_as_evaluate_prices_them():
     assert (again.economics, again.checks) == (row["economics"], row["checks"])
 
 
+@pytest.mark.long
 def test_json_and_run_folder(tmp_path):
     out = tmp_path / "run"
     result = run("compare", FARM, "--method", "karachi", "--method", "yemen", "--json", "--out", out)

@@ -236,6 +236,7 @@ def test_a_published_design_passes_and_not_with_a_module_more_in_each_string(sou
     assert "string_voc_cold" in failures(pvopt.evaluate(longer))
 
 
+@pytest.mark.long
 def test_a_dc_load_gets_no_inverter_and_a_feed_at_the_bus_voltage():
     best = solve(case("dc-loads", {"load.dc": True, "pin.bus_voltage_v": 12}))
     assert (best.design["inverter"], best.design["inverters"], best.design["bus_voltage_v"]) == (None, 0, 12)

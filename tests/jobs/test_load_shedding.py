@@ -113,6 +113,7 @@ def pump_case(**tables):
     return flat_case(load, **tables)
 
 
+@pytest.mark.long
 def test_loads_that_never_run_together_each_get_the_whole_connection():
     grid = {"hours_per_day": 24, "price": 0.2, "max_kw": 4, "demand_charge": 10}
     result = pvopt.evaluate(pump_case(grid=grid, design=BACKUP))

@@ -216,6 +216,7 @@ def test_a_plant_for_an_early_year_is_smaller_and_its_report_says_what_sized_it(
         assert f"up to year {year}" in report and "with growth of" in report
 
 
+@pytest.mark.long
 def test_the_quotation_promises_nothing_beyond_the_design_year(tmp_path):
     case = diesel_case({"growth_rate": 0.1}, requirements={"design_year": 4}, minigrid=None)
     text = " ".join(

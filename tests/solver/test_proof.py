@@ -20,6 +20,7 @@ from pvopt.solver.search import corners
 from pvopt.solver.search.local import LocalSearch
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["false-optimal-budget", "false-infeasible-pinned"])
 def test_a_design_that_passes_is_never_under_the_bound(name):
     case = pvopt.load_case(FAULTS / "solver" / name)
@@ -92,6 +93,7 @@ def test_small_boxes_stay_under_their_designs_within_the_allowance(folder, chang
     assert len(needed) > 1000 and 0 < needed.max() <= 1
 
 
+@pytest.mark.long
 def test_the_audit_sees_a_bound_that_is_too_high(monkeypatch):
     monkeypatch.setattr(corners, "TIMING_ALLOWANCE", -30)
     monkeypatch.setattr(LocalSearch, "run", lambda *_: None)  # or the optimum is found before the proof

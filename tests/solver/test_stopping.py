@@ -28,6 +28,7 @@ def stopped_when(condition, job, case, **options):
     return job(case, progress=watch, **options), shown
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("simulated", [0, 1000, 30_000])
 def test_progress_never_gets_worse_and_stopping_returns_what_it_showed(simulated):
     """In the MILP, in the local search and in the exhaustive search."""
@@ -75,6 +76,7 @@ def no_memory(*_, **__):
     raise MemoryError
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("step", "status"),
     [

@@ -29,6 +29,7 @@ from support.pdfs import LOGO, pdf_text
 import pvopt
 
 
+@pytest.mark.long
 def test_from_a_weather_file_to_a_report(page, server, tmp_path) -> None:
     page.goto(server.address)
     page.get_by_label("Name", exact=True).fill(MARKUP)

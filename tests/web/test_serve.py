@@ -179,6 +179,7 @@ def test_a_failed_download_names_no_option_of_the_commands(server, client, servi
     assert "The service" in error and "--" not in error
 
 
+@pytest.mark.long
 def test_a_slow_solve_holds_up_nothing_and_stops_with_its_best(server, client) -> None:
     village = ask(client, "create", example="village")["case"]
     slow = begun(client, village)
@@ -209,6 +210,7 @@ def test_the_queue_is_limited_and_a_newer_job_drops_the_older(server, client) ->
     assert all(server.folder.mark_of(run)["trial"] for run in set(server.folder.runs()) - set(runs))
 
 
+@pytest.mark.long
 def test_a_worker_that_dies_is_replaced(server, client) -> None:
     job = begun(client, ask(client, "create", example="village")["case"])
     until(client, job, lambda state: not state.get("progress", "Waiting").startswith("Waiting"))

@@ -27,6 +27,7 @@ def test_a_folder_or_a_list_gives_a_year_for_each_file(folder, weather):
     assert len(set(found.year_labels)) == 2
 
 
+@pytest.mark.long
 def test_the_duller_year_sizes_the_design_and_the_run_folder_keeps_both(folder):
     (folder / "case.toml").write_text('site.weather = "years"\nload.daily_kwh = 2\npin.generator = "none"\n')
     best = pvopt.solve(folder, gap=0.05, alternatives=False)

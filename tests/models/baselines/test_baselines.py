@@ -176,6 +176,7 @@ def test_a_required_generator_is_added_and_pinned_sizes_are_not_taken():
     )
 
 
+@pytest.mark.long
 def test_the_cheapest_products_are_chosen():
     changes = {"baseline.cheapest_by": "outlay", "baseline.bus_voltage_v": 48, "system.series_lithium": True}
     case = with_changes(example("house"), changes)

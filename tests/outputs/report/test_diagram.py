@@ -101,6 +101,7 @@ def test_a_stored_runs_schedule_is_drawn_too(name):
     assert_all_drawn(json.loads((RELEASED / f"format-1-{name}" / "result.json").read_text(encoding="utf-8")))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sets", [{}, {"generators": 3}, {"generators": 2, "generators_at_once": 1}])
 @pytest.mark.parametrize("grid", [{}, {"grid": {"hours_per_day": 9, "price": 0.1}}])
 def test_ac_coupled_pv_and_several_generators_have_every_device_drawn(base, sets, grid):

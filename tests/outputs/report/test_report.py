@@ -48,6 +48,7 @@ def test_the_saved_result_alone_makes_the_same_report_again(name, tmp_path):
     assert (tmp_path / "design.xlsx").exists() == (name == "house")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "command",
     [

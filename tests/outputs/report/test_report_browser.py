@@ -100,6 +100,7 @@ def reader() -> Iterator[Reader]:
         yield Reader(browser.new_page())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [*DESIGNS, *OTHERS])
 def test_it_is_laid_out_cleanly_on_a_desk_a_phone_and_paper(reader, name):
     reader.open(name)
@@ -251,6 +252,7 @@ def test_it_prints_on_a4(reader):
     assert {(round(float(across)), round(float(down))) for across, down in sizes} == {(595, 842)}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["house", "village", "van", "everything", "failing", "compare", "sweep"])
 def test_no_heading_is_stranded_at_the_foot_of_a_printed_page(reader, name):
     """Nor is a heading with only its opening sentence, or with only its table's head."""

@@ -23,6 +23,7 @@ from pvopt.solver.milp import highs
 from pvopt.solver.problem import Problem
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(400, 412))
 def test_its_bound_is_under_every_design_and_the_answer_is_the_same_without_it(seed):
     case = random_case(seed)
@@ -52,6 +53,7 @@ def test_where_it_closes_the_gap_nothing_is_searched():
     assert answer.value == pytest.approx(Problem(case).optimise(0).value, rel=1e-3)
 
 
+@pytest.mark.long
 def test_its_own_design_holds_where_the_monthly_one_fails():
     result = pvopt.solve(FAULTS / "solver/monthly-fails", gap=0.012, alternatives=False)
     assert result.milp["ok"]
@@ -60,6 +62,7 @@ def test_its_own_design_holds_where_the_monthly_one_fails():
     assert pvopt.evaluate(given).economics["lifecycle_cost"] == pytest.approx(result.milp["lifecycle_cost"])
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")
 @pytest.mark.parametrize(
     ("name", "model", "changes"),

@@ -228,6 +228,7 @@ CHOICE = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["monthly", "hourly"])
 @pytest.mark.parametrize("pin", PINS, ids=str)
 def test_a_pin_is_held(pin, model):

@@ -16,6 +16,7 @@ from pvopt.solver.problem import DEFAULT_GAP, Problem
 from pvopt.solver.relaxation import array_tree
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(420, 426))
 def test_by_itself_it_finds_what_brute_force_does_in_a_small_case(seed):
     case = random_case(seed)

@@ -166,6 +166,7 @@ def test_a_killed_script_with_no_main_guard_is_resumed(case, serial, performed, 
     assert (out / "result.json").exists() and not (out / "UNFINISHED.txt").exists()
 
 
+@pytest.mark.long
 def test_a_batch_goes_on_after_ctrl_c_and_is_not_run_again_once_finished(
     case, sites, serial, performed, tmp_path
 ):

@@ -71,6 +71,7 @@ def assert_as_fresh(case, point, **options):
         assert point["lifecycle_cost"] == pytest.approx(point["objective_value"], rel=1e-12)
 
 
+@pytest.mark.long
 def test_points_that_were_never_solved_equal_a_fresh_solve(case, grid):
     unsolved = [point for point in grid.points if not point["solved"]]
     assert len(grid.points) == 63 and len(unsolved) > grid.solves
@@ -118,6 +119,7 @@ def test_the_monthly_model(case):
         assert_as_fresh(case, point, model="monthly")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("key", "values"),
     [
@@ -151,6 +153,7 @@ def test_a_time_limit_is_never_passed_off_as_a_proof(case):
     json.dumps(found.document, allow_nan=False)
 
 
+@pytest.mark.long
 def test_fixed_reprices_the_optimum_and_says_where_it_fails(case):
     design = describe(pvopt.solve(case, alternatives=False).evaluation.design).model_dump(exclude_none=True)
     vary = {"catalogue.price_factors.modules": "1,3", "load.multiplier": "1,9"}
@@ -319,6 +322,7 @@ def test_the_map_gives_each_design_a_letter_and_names_it(grid):
     assert [row[0] for row in named] == list(found.letters.values())
 
 
+@pytest.mark.long
 def test_the_budget_chart_shows_a_cost_only_where_a_solve_gives_it(case):
     """And every other budget from the first design on is marked as not solved."""
     found = sweep(case, budget="3000,5000,12000")
@@ -342,6 +346,7 @@ def test_the_fuel_axis_moves_propane_or_says_that_it_does_not(only_propane):
     assert found.axes[0]["label"].startswith("Propane" if only_propane else "Diesel and petrol")
 
 
+@pytest.mark.long
 def test_where_only_propane_is_burnt_the_break_even_is_its_price():
     """It is the same as for a fuel that has no price of its own."""
     products = {"generators": [generator("Gas", fuel="propane", price=300, service_per_hour=0)]}
